@@ -1,0 +1,68 @@
+import js from '@eslint/js'
+import { createNodeResolver, importX } from 'eslint-plugin-import-x'
+import globals from 'globals'
+import ts from 'typescript-eslint'
+
+// From the bottom up. A layer may import only those before it.
+const LAYERS = ['core', 'runtime', 'options', 'combinators', 'queue', 'jobs']
+const ENTRY_POINTS = ['testing', 'report', 'react', 'bullmq']
+
+const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } })
+
+const onlyThePeers = {
+  regex: '^(?!\\.|io-ts$|fp-ts/lib/\\w+\\.js$)',
+  message: 'The main entry point needs only io-ts and fp-ts/lib/X.js, the one path that both module systems load.'
+}
+
+const layerRules = LAYERS.map((layer, index) =>
+  forbid([`src/${layer}/**`], onlyThePeers, {
+    regex: `^(\\.\\./)+(${[...LAYERS.slice(index + 1), ...ENTRY_POINTS, 'index'].join('|')})(/|$)`,
+    message: `Imports point down: ${LAYERS.join(' < ')}.`
+  })
+)
+
+const entryPointRules = ENTRY_POINTS.map((entry) =>
+  forbid(
+    [`src/${entry}/**`],
+    { regex: '^\\.\\./(?!index$|core/index$)', message: 'An entry point builds on the public API only.' },
+    { regex: '^fp-ts(?!/lib/\\w+\\.js$)', message: 'Only fp-ts/lib/X.js loads in both module systems.' }
+  )
+)
+
+export default ts.config(
+  { ignores: ['dist', '.build', 'coverage', 'reference', 'reports', '**/.stryker-tmp', '**/node_modules'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      eqeqeq: 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }]
+    }
+  },
+  { files: ['**/*.js', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['src/**'],
+    plugins: { 'import-x': importX },
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    settings: {
+      'import-x/extensions': ['.ts', '.tsx'],
+      'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts', '.tsx', '.js'] })]
+    },
+    rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      '@typescript-eslint/consistent-type-imports': 'error',
+      '@typescript-eslint/no-floating-promises': 'error'
+    }
+  },
+  ...layerRules,
+  ...entryPointRules,
+  forbid(['src/core/*.ts'], onlyThePeers, { regex: '^\\.\\./', message: 'The core depends on nothing.' }),
+  {
+    files: ['src/core/**'],
+    rules: {
+      'no-restricted-globals': ['error', 'Date', 'Promise', 'performance', 'process', 'setTimeout', 'queueMicrotask'],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'random' }]
+    }
+  }
+)
