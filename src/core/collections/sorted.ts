@@ -1,0 +1,94 @@
+import * as Tree from './tree'
+
+/**
+ * A persistent ordered sequence. Adding at the end and removing the first item take constant time, which is all
+ * that a plain queue does; anything else takes O(log n). In order, the items are `head` from `start` on, `middle`,
+ * and `tail` reversed. The head is empty only if the whole sequence is.
+ */
+export interface Sorted<A> {
+  readonly head: ReadonlyArray<A>
+  readonly start: number
+  readonly middle: Tree.Tree<A>
+  readonly tail: Tail<A> | undefined
+}
+
+interface Tail<A> {
+  readonly item: A
+  readonly length: number
+  readonly before: Tail<A> | undefined
+}
+
+type Order<A> = Tree.Compare<A, A>
+
+const make = <A>(
+  head: ReadonlyArray<A>,
+  start: number,
+  middle: Tree.Tree<A>,
+  tail: Tail<A> | undefined
+): Sorted<A> => ({
+  head,
+  start,
+  middle,
+  tail
+})
+
+export const empty: Sorted<never> = /* @__PURE__ */ make([], 0, Tree.empty, undefined)
+
+export const first = <A>(sorted: Sorted<A>): A | undefined =>
+  sorted.start < sorted.head.length ? sorted.head[sorted.start] : undefined
+
+function tailItems<A>(tail: Tail<A>): A[] {
+  const items = new Array<A>(tail.length)
+  for (let link: Tail<A> | undefined = tail; link !== undefined; link = link.before) items[link.length - 1] = link.item
+  return items
+}
+
+const afterHead = <A>({ middle, tail }: Sorted<A>): Tree.Tree<A> =>
+  tail === undefined ? middle : Tree.append(middle, tailItems(tail))
+
+function last<A>({ head, middle, tail }: Sorted<A>): A {
+  if (tail !== undefined) return tail.item
+  return Tree.isEmpty(middle) ? head[head.length - 1] : Tree.last(middle)
+}
+
+/** Adds an item that sorts after all the others. */
+export function append<A>(sorted: Sorted<A>, item: A): Sorted<A> {
+  const { head, start, middle, tail } = sorted
+  if (head.length === 0) return make([item], 0, middle, undefined)
+  if (tail?.length === Tree.WIDTH) return make(head, start, afterHead(sorted), { item, length: 1, before: undefined })
+  return make(head, start, middle, { item, length: tail === undefined ? 1 : tail.length + 1, before: tail })
+}
+
+export const add = <A>(sorted: Sorted<A>, item: A, order: Order<A>): Sorted<A> =>
+  sorted.head.length === 0 || order(item, last(sorted)) > 0 ? append(sorted, item) : insert(sorted, item, order)
+
+function insert<A>(sorted: Sorted<A>, item: A, order: Order<A>): Sorted<A> {
+  const { head, start, middle, tail } = sorted
+  const headEnd = head[head.length - 1]
+  if (order(item, headEnd) > 0) return make(head, start, Tree.set(afterHead(sorted), item, item, order), undefined)
+  const live = head.slice(start)
+  const grown = Tree.inserted(live, Tree.locate(live, item, order) + 1, item)
+  if (grown.length <= Tree.WIDTH) return make(grown, 0, middle, tail)
+  grown.pop()
+  return make(grown, 0, Tree.set(middle, headEnd, headEnd, order), tail)
+}
+
+export function dropFirst<A>({ head, start, middle, tail }: Sorted<A>): Sorted<A> {
+  if (start + 1 < head.length) return make(head, start + 1, middle, tail)
+  if (!Tree.isEmpty(middle)) return make(Tree.firstLeaf(middle), 0, Tree.dropFirstLeaf(middle), tail)
+  return tail === undefined ? empty : make(tailItems(tail), 0, middle, undefined)
+}
+
+/** Removes an item that is in the sequence. */
+export const remove = <A>(sorted: Sorted<A>, item: A, order: Order<A>): Sorted<A> =>
+  first(sorted) === item ? dropFirst(sorted) : removeLater(sorted, item, order)
+
+function removeLater<A>(sorted: Sorted<A>, item: A, order: Order<A>): Sorted<A> {
+  const { head, start, middle, tail } = sorted
+  const index = head.indexOf(item, start)
+  return index < 0
+    ? make(head, start, Tree.set(afterHead(sorted), item, undefined, order), undefined)
+    : make(Tree.without(head, index), start, middle, tail)
+}
+
+export const toArray = <A>(sorted: Sorted<A>): A[] => Tree.toArray(afterHead(sorted), sorted.head.slice(sorted.start))

@@ -1,0 +1,57 @@
+/** Names a group of jobs that run one at a time. `1` and `'1'` are different keys. */
+export type Key = string | number
+
+/** What a job asks of the scheduler. Times are in milliseconds. Many jobs may share one record. */
+export interface Terms {
+  /** Higher starts first. */
+  readonly priority: number
+  /** Goes ahead of its equals. */
+  readonly front: boolean
+  readonly key: Key | undefined
+  /** The units of each rate that a start uses. */
+  readonly cost: number
+  /** Overrides the setting of that name. */
+  readonly timeout: number | undefined
+  /** Overrides the setting of that name. */
+  readonly queueTimeout: number | undefined
+  /** Whether `Cancel` and `SetPriority` can name the job. Others are only counted, which is cheaper. */
+  readonly tracked: boolean
+  readonly label: string | undefined
+  readonly data: unknown
+}
+
+/** The terms of a job that asks for nothing. */
+export const defaultTerms: Terms = {
+  priority: 0,
+  front: false,
+  key: undefined,
+  cost: 1,
+  timeout: undefined,
+  queueTimeout: undefined,
+  tracked: false,
+  label: undefined,
+  data: undefined
+}
+
+/** What a job started by hand may ignore: nothing, a pause, or every limit but its key. */
+export type Pass = 'none' | 'pause' | 'limits'
+
+/** A job as the scheduler holds it. The payload is never looked into. */
+export interface Job<P> {
+  /** Rises with arrival. */
+  readonly id: number
+  /** Breaks ties, lowest first. Its magnitude grows with recency, and it is negative for a job put at the front. */
+  readonly order: number
+  readonly priority: number
+  readonly pass: Pass
+  readonly terms: Terms
+  readonly payload: P
+}
+
+export const byId = (a: { readonly id: number }, b: { readonly id: number }): number => a.id - b.id
+
+export function compareKeys(a: Key, b: Key): number {
+  if (a === b) return 0
+  if (typeof a !== typeof b) return typeof a === 'number' ? -1 : 1
+  return a < b ? -1 : 1
+}

@@ -1,0 +1,61 @@
+// Questions about a state. Some try moves on a draft, which they then throw away.
+import { firstReady, passKey, removeReady } from './backlog'
+import * as Sorted from './collections/sorted'
+import * as Tree from './collections/tree'
+import { hasSlot, pacedUntil } from './dispatch'
+import { open } from './draft'
+import type { Job } from './job'
+import type { State } from './state'
+
+function readyJobs<P>(state: State<P>, most: number): Array<Job<P>> {
+  const draft = open(state, 0)
+  const jobs: Array<Job<P>> = []
+  for (let job = firstReady(state); job !== undefined && jobs.length < most; job = firstReady(draft.state)) {
+    jobs.push(job)
+    removeReady(draft, job)
+  }
+  return jobs
+}
+
+/** The waiting jobs, in the order they would start if each job ended before the next began. */
+export function waitingJobs<P>(state: State<P>): ReadonlyArray<Job<P>> {
+  const ready = readyJobs(state, Infinity)
+  if (ready.length === state.waiting) return ready
+  const draft = open(state, 0)
+  const readyIds = new Set(ready.map((job) => job.id))
+  for (const { holder, followers } of Tree.toArray(state.keys)) {
+    const follower = Sorted.first(followers)
+    if (follower !== undefined && !readyIds.has(holder)) passKey(draft, follower)
+  }
+  const jobs: Array<Job<P>> = []
+  for (let job = firstReady(draft.state); job !== undefined; job = firstReady(draft.state)) {
+    jobs.push(job)
+    removeReady(draft, job)
+    passKey(draft, job)
+  }
+  return jobs
+}
+
+/** The jobs that `StartRound` lets past a pause: as many as there are free slots, and at least one if any waits. */
+export function nextRound<P>(state: State<P>): ReadonlyArray<Job<P>> {
+  const { paused, closed, concurrency, express } = state.controls
+  if (!paused || closed) return []
+  const promised = Sorted.toArray(express).length
+  const round = readyJobs(state, promised + Math.max(1, concurrency - state.running - promised)).slice(promised)
+  return round.length > 0
+    ? round
+    : waitingJobs(state)
+        .filter((job) => job.pass === 'none')
+        .slice(0, 1)
+}
+
+/** Whether no job waits, runs or is on offer. Abandoned tasks do not count. */
+export const isIdle = ({ waiting, running, controls }: State<unknown>): boolean =>
+  waiting === 0 && running === 0 && Sorted.first(controls.offers) === undefined
+
+/** Whether a slot is free that no waiting job could take. */
+export const hasVacancy = (state: State<unknown>): boolean => hasSlot(state, 'none') && firstReady(state) === undefined
+
+/** Whether a plain job that arrived at `now` would be refused for lack of room. */
+export const isFull = (state: State<unknown>, now: number): boolean =>
+  state.waiting >= state.controls.capacity && !(hasVacancy(state) && pacedUntil(open(state, now), 1) <= now)
