@@ -1,0 +1,111 @@
+// Builds io-ts codecs whose errors are whole sentences. `t.partial` would pass a misspelt key, `t.exact` would drop
+// it silently, and `t.number` accepts NaN.
+import type { Either } from 'fp-ts/lib/Either.js'
+import * as t from 'io-ts'
+import { InvalidOptions } from '../errors'
+import { left, right } from '../result'
+import { mismatch, show } from '../show'
+import type { Duration } from './duration'
+import { nearest } from './nearest'
+import { applyRule, type Rule } from './rule'
+
+export const pathOf = (context: t.Context): string =>
+  context
+    .slice(1)
+    .map(({ key }, depth) => (/^\d+$/.test(key) ? `[${key}]` : depth === 0 ? key : `.${key}`))
+    .join('') || context[0].type.name
+
+export const setting = <A>(rule: Rule<A>, name: string = rule.expected, is: t.Is<A> = rule.accepts): t.Type<A> =>
+  new t.Type<A>(
+    name,
+    is,
+    (input, context) => {
+      const read = applyRule(rule, pathOf(context), input)
+      return read._tag === 'Left' ? t.failure(input, context, read.left) : read
+    },
+    t.identity
+  )
+
+const DURATION_LITERAL = /^\d+(\.\d+)?(ms|s|m|h|d)$/
+
+/** Decodes to milliseconds. */
+export const duration = (rule: Rule<number>): t.Type<Duration> =>
+  setting<Duration>(
+    rule,
+    'Duration',
+    (value): value is Duration =>
+      rule.accepts(value) ||
+      (typeof value === 'string' && DURATION_LITERAL.test(value) && applyRule(rule, '', value)._tag === 'Right')
+  )
+
+/** Like `t.union`, but only the codec that `choose` picks gets to explain a failure. */
+export const either = <A, B>(a: t.Type<A>, b: t.Type<B>, chooseA: (input: unknown) => boolean): t.Type<A | B> =>
+  new t.Type<A | B>(
+    `${a.name} | ${b.name}`,
+    (input): input is A | B => (chooseA(input) ? a : b).is(input),
+    (input, context) => (chooseA(input) ? a : b).validate(input, context),
+    t.identity
+  )
+
+export type Fields<O> = { readonly [Name in keyof O]-?: t.Type<Exclude<O[Name], undefined>> }
+
+interface Demands<O> {
+  readonly required?: ReadonlyArray<keyof O & string>
+  /** A problem with the options taken together. */
+  readonly conflict?: (options: O) => string | undefined
+}
+
+// The tag rules out arrays, maps and promises, whose entries would be passed over in silence.
+const isRecord = (input: unknown): input is Record<string, unknown> =>
+  typeof input === 'object' &&
+  input !== null &&
+  (input.constructor === Object || {}.toString.call(input) === '[object Object]')
+
+/** An options object: no unknown keys, and a key set to `undefined` counts as absent. */
+export function options<O>(name: string, fields: Fields<O>, { required = [], conflict }: Demands<O> = {}): t.Type<O> {
+  const codecs = new Map<string, t.Mixed>(Object.entries(fields))
+  const names = [...codecs.keys()]
+
+  function is(input: unknown): input is O {
+    if (!isRecord(input)) return false
+    for (const key in input) if (input[key] !== undefined && codecs.get(key)?.is(input[key]) !== true) return false
+    for (const key of required) if (input[key] === undefined) return false
+    return conflict?.(input as O) === undefined
+  }
+
+  function unknownKey(key: string, value: unknown, context: t.Context): t.ValidationError {
+    const guess = nearest(key, names)
+    const place = context.length > 1 ? `${pathOf(context)}: ` : ''
+    const advice = guess === undefined ? `the options are ${names.join(', ')}` : `did you mean "${guess}"?`
+    const message = `${place}unknown option ${show(key)}, set to ${show(value)} (${advice})`
+    return { value, context: t.appendContext(context, key, t.unknown, value), message }
+  }
+
+  function validate(input: unknown, context: t.Context): t.Validation<O> {
+    if (!isRecord(input))
+      return t.failure(input, context, mismatch(pathOf(context), `an object with ${names.join(', ')}`, input))
+    const errors: t.Errors = []
+    const output: Record<string, unknown> = {}
+    for (const key in input)
+      if (input[key] !== undefined && !codecs.has(key)) errors.push(unknownKey(key, input[key], context))
+    for (const [key, codec] of codecs) {
+      if (input[key] === undefined && !required.some((name) => name === key)) continue
+      const read = codec.validate(input[key], t.appendContext(context, key, codec, input[key]))
+      if (read._tag === 'Left') for (const error of read.left) errors.push(error)
+      else output[key] = read.right
+    }
+    if (errors.length > 0) return t.failures(errors)
+    const problem = conflict?.(output as O)
+    return problem === undefined ? t.success(output as O) : t.failure(input, context, problem)
+  }
+
+  return new t.Type<O>(name, is, validate, t.identity)
+}
+
+/** Checks with `is`, which is quick, and decodes only to convert or to explain. */
+export function read<O>(codec: t.Type<O>, input: unknown): Either<InvalidOptions, O> {
+  if (codec.is(input)) return right(input)
+  const decoded = codec.decode(input)
+  if (decoded._tag === 'Right') return decoded
+  return left(new InvalidOptions(decoded.left.map((error) => error.message ?? pathOf(error.context))))
+}

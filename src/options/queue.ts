@@ -1,0 +1,112 @@
+import * as t from 'io-ts'
+import type { Discipline } from '../core/discipline'
+import type { Key, Terms } from '../core/job'
+import type { Changes } from '../core/protocol'
+import { isSignal } from '../runtime/signals'
+import { options, setting, type Fields } from './codec'
+import { millis } from './duration'
+import * as is from './settings'
+import type { Duration, Rate } from './settings'
+
+/** The settings that `configure` can change while a queue works. */
+export interface QueueSettings {
+  /** The most jobs that run at once. Default: `Infinity`. */
+  readonly concurrency?: number
+  /** One rate, or several that all hold. `[]` is no rate. */
+  readonly rate?: Rate | ReadonlyArray<Rate>
+  /** The least time between two starts. */
+  readonly spacing?: Duration
+  /** The most jobs that may wait. 0 means run now or refuse. Default: `Infinity`. */
+  readonly capacity?: number
+  /** The longest that a job may run. */
+  readonly timeout?: Duration
+  /** The longest that a job may wait. */
+  readonly queueTimeout?: Duration
+  /** How long a job that has timed out, and not yet ended, keeps its slot and key. Default: 0. */
+  readonly grace?: Duration
+}
+
+/** The options of `makeQueue`. */
+export interface QueueOptions extends QueueSettings {
+  /** Start nothing until `resume`. */
+  readonly paused?: boolean
+  /** Who is next: `byPriority` (the default), `lifo`, `byOrd`, `roundRobin` or your own. */
+  readonly discipline?: Discipline
+  /** Closes the queue and cancels all its jobs. */
+  readonly signal?: AbortSignal
+}
+
+/** The options of one job. */
+export interface JobOptions {
+  /** Higher starts first, and ties go in arrival order. Default: 0. */
+  readonly priority?: number
+  /** Go ahead of the waiting jobs of equal priority. */
+  readonly front?: boolean
+  /** Jobs with one key run one at a time, in arrival order, whatever their priorities. */
+  readonly key?: Key
+  /** The units of each rate that the job uses. Default: 1. */
+  readonly cost?: number
+  /** In place of the queue's `timeout`. */
+  readonly timeout?: Duration
+  /** In place of the queue's `queueTimeout`. */
+  readonly queueTimeout?: Duration
+  /** A name, for events and disciplines. */
+  readonly label?: string
+  /** Anything, for events and disciplines. */
+  readonly data?: unknown
+}
+
+const settingFields: Fields<QueueSettings> = {
+  concurrency: is.boundFrom(1),
+  rate: is.rates,
+  spacing: is.delay,
+  capacity: is.boundFrom(0),
+  timeout: is.timeout,
+  queueTimeout: is.timeout,
+  grace: is.Duration
+}
+
+export const queueFields: Fields<QueueOptions> = {
+  ...settingFields,
+  paused: is.flag,
+  discipline: is.withMethods<Discipline>('a discipline, such as lifo or roundRobin(groupOf)', 'add', 'remove', 'first'),
+  signal: setting({ expected: 'an AbortSignal', accepts: isSignal })
+}
+
+export const QueueSettings = options<QueueSettings>('QueueSettings', settingFields)
+
+/** Checks a queue's options, and decodes them from JSON or the environment. */
+export const QueueOptions: t.Type<QueueOptions> = options<QueueOptions>('QueueOptions', queueFields)
+
+export const JobOptions = options<JobOptions>('JobOptions', {
+  priority: setting(is.priorityRule),
+  front: is.flag,
+  key: setting(is.keyRule),
+  cost: is.number('a finite number of 0 or more', (n) => n >= 0 && n < Infinity),
+  timeout: is.timeout,
+  queueTimeout: is.timeout,
+  label: setting({ expected: 'a string', accepts: t.string.is }),
+  data: t.unknown
+})
+
+export const changesFor = (settings: QueueSettings): Changes => ({
+  concurrency: settings.concurrency,
+  rates: is.ratesInMillis(settings.rate),
+  spacing: millis(settings.spacing),
+  capacity: settings.capacity,
+  timeout: millis(settings.timeout),
+  queueTimeout: millis(settings.queueTimeout),
+  grace: millis(settings.grace)
+})
+
+export const termsFor = (job: JobOptions, tracked: boolean): Terms => ({
+  priority: job.priority ?? 0,
+  front: job.front ?? false,
+  key: job.key,
+  cost: job.cost ?? 1,
+  timeout: millis(job.timeout),
+  queueTimeout: millis(job.queueTimeout),
+  tracked,
+  label: job.label,
+  data: job.data
+})

@@ -1,0 +1,67 @@
+import type { Option } from 'fp-ts/lib/Option.js'
+import * as t from 'io-ts'
+import { InvalidOptions } from '../errors'
+import { either, options } from './codec'
+import { boundFrom, callback, delay, type Duration } from './settings'
+
+/** What a `RetryPolicy` is told, as in retry-ts. */
+export interface RetryStatus {
+  /** The retries so far. */
+  readonly iterNumber: number
+  /** The sum of their delays, in milliseconds. */
+  readonly cumulativeDelay: number
+  /** The last of their delays. */
+  readonly previousDelay: Option<number>
+}
+
+/** The next delay in milliseconds, or `None` to give up. Every retry-ts policy is one. */
+export type RetryPolicy = (status: RetryStatus) => Option<number>
+
+/** The options of `retry` and `retrying`. */
+export interface RetryOptions<E = unknown> {
+  /** All tries, the first included. Default: 3, or `Infinity` with a policy. */
+  readonly attempts?: number
+  /** The wait after a failed try; `attempt` counts from 1. See `backoff`. Default: 0. */
+  readonly delay?: Duration | ((failed: { readonly attempt: number; readonly error: E }) => Duration)
+  /** In place of `delay`. */
+  readonly policy?: RetryPolicy
+  /** Which errors to retry. Default: all but a `Fault`. If given, it is asked about those too. */
+  readonly when?: (error: E) => boolean
+  /** Called before each wait, with the number of the try that will follow it and the error of the one before. */
+  readonly onRetry?: (next: { readonly attempt: number; readonly error: E; readonly delay: number }) => void
+}
+
+type DelayFunction = Extract<RetryOptions['delay'], (failed: never) => unknown>
+
+// `backoff` cannot return a Left, so a bad one carries its error to where it is used.
+const flawOf = (f: unknown): InvalidOptions | undefined =>
+  typeof f === 'function' && 'invalid' in f && f.invalid instanceof InvalidOptions ? f.invalid : undefined
+
+const delayFunction = new t.Type<DelayFunction>(
+  'a delay function',
+  (input): input is DelayFunction => typeof input === 'function' && flawOf(input) === undefined,
+  (input, context) => {
+    const problems = flawOf(input)?.problems
+    if (problems === undefined) return t.success(input as DelayFunction)
+    return t.failures(problems.map((problem) => ({ value: input, context, message: `backoff: ${problem}` })))
+  },
+  t.identity
+)
+
+/** Checks the options of `retry`, and decodes them from JSON or the environment. */
+export const RetryOptions: t.Type<RetryOptions> = options<RetryOptions>(
+  'RetryOptions',
+  {
+    attempts: boundFrom(1),
+    delay: either(delayFunction, delay, (input) => typeof input === 'function'),
+    policy: callback(),
+    when: callback(),
+    onRetry: callback()
+  },
+  {
+    conflict: (given) =>
+      given.delay !== undefined && given.policy !== undefined
+        ? 'delay and policy: expected one of the two, but got both'
+        : undefined
+  }
+)

@@ -1,0 +1,67 @@
+// The kinds of value that several sets of options share.
+import * as t from 'io-ts'
+import type { Key } from '../core/job'
+import type { Rate as RateInMillis } from '../core/pace'
+import { duration, either, options, setting } from './codec'
+import { anyDuration, delayDuration, millis, timeoutDuration, windowDuration, type Duration as Span } from './duration'
+import { functionRule, numberRule, type Rule } from './rule'
+import { parseBoolean, parseNumber } from './text'
+
+/** Milliseconds, or a number with a unit, such as `'250ms'`, `'1.5s'`, `'2m'`, `'1h'` or `'7d'`. */
+export type Duration = Span
+
+/** Decodes `1500`, `"1500"`, `"1.5s"`, `"2 min"` or `"Infinity"` to milliseconds. */
+export const Duration: t.Type<Duration> = duration(anyDuration)
+
+/** At most `limit` starts (or units of `cost`) in any stretch of time of length `per`: an exact sliding window. */
+export interface Rate {
+  readonly limit: number
+  readonly per: Duration
+}
+
+export const timeout = duration(timeoutDuration)
+export const delay = duration(delayDuration)
+
+export const number = (expected: string, test: (n: number) => boolean): t.Type<number> =>
+  setting(numberRule(expected, test, parseNumber))
+
+export const wholeFrom = (least: number): t.Type<number> =>
+  number(`a whole number of at least ${least}`, (n) => Number.isInteger(n) && n >= least)
+
+export const boundFrom = (least: number): t.Type<number> =>
+  number(
+    `a whole number of at least ${least}, or Infinity`,
+    (n) => n === Infinity || (Number.isInteger(n) && n >= least)
+  )
+
+export const flag = setting({ expected: 'true or false', accepts: t.boolean.is, parse: parseBoolean })
+
+export const callback = <F>(): t.Type<F> => setting(functionRule<F>())
+
+export const keyRule: Rule<Key> = {
+  expected: 'a string or a finite number',
+  accepts: (value): value is Key => typeof value === 'string' || Number.isFinite(value)
+}
+
+export const priorityRule = numberRule('a finite number', Number.isFinite, parseNumber)
+
+const rate = options<Rate>(
+  'Rate',
+  { limit: wholeFrom(1), per: duration(windowDuration) },
+  { required: ['limit', 'per'] }
+)
+
+export const rates = either<ReadonlyArray<Rate>, Rate>(t.readonlyArray(rate), rate, Array.isArray)
+
+export const ratesInMillis = (given: Rate | ReadonlyArray<Rate> | undefined): ReadonlyArray<RateInMillis> | undefined =>
+  given && [given].flat().map(({ limit, per }) => ({ limit, per: millis(per) }))
+
+/** An object that has all these methods. */
+export const withMethods = <A>(expected: string, ...methods: ReadonlyArray<keyof A & string>): t.Type<A> =>
+  setting({
+    expected,
+    accepts: (value): value is A =>
+      typeof value === 'object' &&
+      value !== null &&
+      methods.every((name) => typeof Reflect.get(value, name) === 'function')
+  })

@@ -1,0 +1,49 @@
+// "The current scope". fp-ts calls a task with no arguments and a microtask late, so it cannot be a parameter.
+import { asyncHooks } from './host'
+import type { Scope } from './scope'
+
+interface Storage {
+  getStore(): Scope | undefined
+  run<A, B>(scope: Scope | undefined, f: (argument: A) => B, argument: A): B
+}
+
+/** For hosts without `AsyncLocalStorage`: the scope is known only while a task is being called. */
+function synchronousStorage(): Storage {
+  let current: Scope | undefined
+  return {
+    getStore: () => current,
+    run(scope, f, argument) {
+      const outer = current
+      current = scope
+      try {
+        return f(argument)
+      } finally {
+        current = outer
+      }
+    }
+  }
+}
+
+const storage: Storage = asyncHooks ? new asyncHooks.AsyncLocalStorage<Scope | undefined>() : synchronousStorage()
+
+export function currentScope(): Scope | undefined {
+  const scope = storage.getStore()
+  return scope === undefined || scope.ended ? undefined : scope
+}
+
+/**
+ * Calls `f` in `scope`. Before Node 24, the first `run` slows every promise in the process, so work that is in no
+ * scope must never reach it.
+ */
+export const within = <A, B>(scope: Scope | undefined, f: (argument: A) => B, argument: A): B =>
+  storage.getStore() === scope ? f(argument) : storage.run(scope, f, argument)
+
+/** A caller's whole async context (every `AsyncLocalStorage`, tracing), kept for a task that starts later. */
+export interface Context {
+  runInAsyncScope<This, A>(f: (this: This, argument: A) => void, self: This, argument: A): void
+}
+
+const NO_DESTROY_HOOK = { requireManualDestroy: true }
+
+export const captureContext = (): Context | undefined =>
+  asyncHooks && new asyncHooks.AsyncResource('fp-ts-scheduler', NO_DESTROY_HOOK)

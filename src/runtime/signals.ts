@@ -1,0 +1,27 @@
+import { sweep } from './scope'
+
+// One real listener a signal: Node warns of a leak at eleven, and all that share a signal must go in one sweep.
+const listenersOf = new WeakMap<AbortSignal, { readonly all: Set<() => void>; readonly relay: () => void }>()
+
+export function isSignal(value: unknown): value is AbortSignal {
+  const signal = value as Partial<AbortSignal> | undefined
+  return typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function'
+}
+
+/** Calls `listener` if the signal aborts, until the function returned is called. */
+export function onAbort(signal: AbortSignal, listener: () => void): () => void {
+  let listeners = listenersOf.get(signal)
+  if (listeners === undefined) {
+    const all = new Set<() => void>()
+    listeners = { all, relay: () => sweep(() => all.forEach((each) => each())) }
+    listenersOf.set(signal, listeners)
+    signal.addEventListener('abort', listeners.relay)
+  }
+  const { all, relay } = listeners
+  all.add(listener)
+  return () => {
+    if (!all.delete(listener) || all.size > 0) return
+    listenersOf.delete(signal)
+    signal.removeEventListener('abort', relay)
+  }
+}

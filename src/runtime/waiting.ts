@@ -1,0 +1,37 @@
+import type { Either } from 'fp-ts/lib/Either.js'
+import type { Cancelled } from '../errors'
+import { left, right } from '../result'
+import { Timer } from './clock'
+import { Scope } from './scope'
+
+/**
+ * Waits for an answer, or for `scope` to be cancelled, whichever is first. `begin` may return a function that
+ * withdraws its request.
+ */
+export function waitIn<E, A>(
+  scope: Scope | undefined,
+  begin: (answer: (result: Either<E, A>) => void) => ((error: Cancelled) => void) | void
+): Promise<Either<E | Cancelled, A>> {
+  return new Promise((resolve) => {
+    if (scope === undefined) return void begin(resolve)
+    if (scope.cancelled !== undefined) return resolve(left(scope.cancelled))
+    let withdraw: ReturnType<typeof begin> = undefined
+    const wait = new Scope(scope, (error) => {
+      wait.end()
+      resolve(left(error))
+      withdraw?.(error)
+    })
+    withdraw = begin((result) => {
+      wait.end()
+      resolve(result)
+    })
+    // `begin` may itself have run the user code that cancelled.
+    if (wait.cancelled !== undefined) withdraw?.(wait.cancelled)
+  })
+}
+
+export const sleepIn = (scope: Scope | undefined, ms: number): Promise<Either<Cancelled, void>> =>
+  waitIn<never, void>(scope, (answer) => {
+    const timer = Timer.after(ms, () => answer(right(undefined)))
+    return () => timer.cancel()
+  })
