@@ -1,0 +1,81 @@
+import type { Either } from 'fp-ts/lib/Either.js'
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import { Cancelled, InvalidOptions, type Fault } from '../errors'
+import { anyDuration, type Duration } from '../options/duration'
+import { readArgument } from '../options/rule'
+import { failing, left } from '../result'
+import { attempt } from '../runtime/call'
+import { currentScope } from '../runtime/context'
+import { isSignal, onAbort } from '../runtime/signals'
+import { supervise, type Stop } from '../runtime/supervise'
+import { sleepIn } from '../runtime/waiting'
+import { mismatch } from '../show'
+
+/** Waits, unless its scope is cancelled first. `sleep(Infinity)` ends only that way. */
+export function sleep(duration: Duration): TaskEither<Fault, void> {
+  const ms = readArgument(anyDuration, 'sleep', duration)
+  return ms._tag === 'Left' ? failing(ms.left) : () => sleepIn(currentScope(), ms.right)
+}
+
+/**
+ * Cancels a task when the signal aborts; the caller gets `Cancelled` at once, with the signal's reason.
+ * If the signal has aborted already, the task is never called.
+ */
+export const withSignal =
+  (signal: AbortSignal) =>
+  <E, A>(task: TaskEither<E, A>): TaskEither<E | Fault, A> => {
+    if (!isSignal(signal)) return failing(new InvalidOptions([mismatch('signal', 'an AbortSignal', signal)]))
+    const watch = (stop: Stop<Cancelled>): { cancel(): void } => ({
+      cancel: onAbort(signal, () => {
+        const error = new Cancelled(signal.reason)
+        stop(left(error), error)
+      })
+    })
+    return () => (signal.aborted ? Promise.resolve(left(new Cancelled(signal.reason))) : supervise(task, watch))
+  }
+
+/** Runs a task outside every scope, so that it starts and finishes even in a cancelled one. For clean-up. */
+export const uncancellable =
+  <E, A>(task: TaskEither<E, A>): TaskEither<E | Fault, A> =>
+  () =>
+    attempt(undefined, task)
+
+/**
+ * As `TE.bracket`, but safe under cancellation: `acquire` and `release` are uncancellable, and `release` runs exactly
+ * once if `acquire` succeeded, when `use` has really ended. An error from `release` wins over the result of `use`.
+ */
+export const bracket =
+  <E1, A, E2, B, E3>(
+    acquire: TaskEither<E1, A>,
+    use: (resource: A) => TaskEither<E2, B>,
+    release: (resource: A, outcome: Either<E2 | Fault, B>) => TaskEither<E3, unknown>
+  ): TaskEither<E1 | E2 | E3 | Fault, B> =>
+  async () => {
+    const scope = currentScope()
+    if (scope?.cancelled !== undefined) return left(scope.cancelled)
+    const acquired = await attempt(undefined, acquire)
+    if (acquired._tag === 'Left') return acquired
+    const outcome = await attempt(scope, () => use(acquired.right)())
+    const released = await attempt(undefined, () => release(acquired.right, outcome)())
+    return released._tag === 'Left' ? released : outcome
+  }
+
+/**
+ * Carries the current scope across code that would lose it. In a browser, that is any fp-ts operator: wrap the tasks
+ * inside with `bind`. In Node it is needed only across callbacks that have their own async context.
+ *
+ * @example
+ * scoped((bind) => pipe(bind(load), TE.flatMap((data) => bind(save(data)))))
+ */
+export const scoped =
+  <E, A>(
+    f: (bind: <E2, B>(task: TaskEither<E2, B>) => TaskEither<E2 | Fault, B>) => TaskEither<E, A>
+  ): TaskEither<E | Fault, A> =>
+  () => {
+    const scope = currentScope()
+    const bind =
+      <E2, B>(task: TaskEither<E2, B>): TaskEither<E2 | Fault, B> =>
+      () =>
+        attempt(scope?.ended === false ? scope : undefined, task)
+    return attempt(scope, () => f(bind)())
+  }

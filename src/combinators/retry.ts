@@ -1,0 +1,99 @@
+import type { Either } from 'fp-ts/lib/Either.js'
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import { InvalidOptions, isFault, type Fault } from '../errors'
+import { read } from '../options/codec'
+import { delayDuration } from '../options/duration'
+import { RetryOptions, type RetryPolicy, type RetryStatus } from '../options/retry'
+import { readArgument } from '../options/rule'
+import { checked, defect, failing, left, none, some } from '../result'
+import { attempt, invoke, observe } from '../runtime/call'
+import { currentScope } from '../runtime/context'
+import { mustYield, nextTurn } from '../runtime/fairness'
+import type { Scope } from '../runtime/scope'
+import { sleepIn } from '../runtime/waiting'
+import { mismatch } from '../show'
+
+/**
+ * A task that fails with `E`, which must be an error that the options can handle. Naming the two apart lets the
+ * options' callbacks take their type from the task before them in a `pipe`, and never from an annotation after it.
+ */
+export type Retriable<Handled, E, A> = TaskEither<E, A> & TaskEither<Handled, unknown>
+
+/**
+ * Runs a task again after a failure. When the tries run out, the result is the last `Left`, as it is.
+ * In a cancelled scope no further try starts.
+ *
+ * @example
+ * pipe(request, retry({ attempts: 4, delay: backoff({ base: 100 }), when: (error) => error.status >= 500 }))
+ */
+export function retry<Handled = unknown>(
+  options: RetryOptions<Handled> | RetryPolicy
+): <E, A>(task: Retriable<Handled, E, A>) => TaskEither<E | Fault, A> {
+  const withTries = retrying(options)
+  return (task) => withTries(() => task)
+}
+
+/** As `retry`, for a task that is made anew for each try. `attempt` counts from 1. */
+export function retrying<Handled = unknown>(
+  options: RetryOptions<Handled> | RetryPolicy
+): <E, A>(f: (attempt: number) => Retriable<Handled, E, A>) => TaskEither<E | Fault, A> {
+  const plan = read(RetryOptions, typeof options === 'function' ? { policy: options } : options)
+  if (plan._tag === 'Left') return () => failing(plan.left)
+  return <E, A>(f: (attempt: number) => Retriable<Handled, E, A>) =>
+    () => {
+      const scope = currentScope()
+      if (scope?.cancelled !== undefined) return Promise.resolve(left(scope.cancelled))
+      // Most first tries succeed, and then this is all that `retry` costs.
+      const after = (first: Either<E | Fault, A>): Either<E | Fault, A> | Promise<Either<E | Fault, A>> =>
+        first._tag === 'Right' ? first : keepTrying<E, A>(plan.right, f, scope, first).catch(defect)
+      return invoke(scope, firstTry<E, A>, f).then(
+        (result) => after(checked(result)),
+        (cause) => after(defect(cause))
+      )
+    }
+}
+
+const firstTry = <E, A>(f: (attempt: number) => TaskEither<E, A>): Promise<Either<E, A>> => f(1)()
+
+async function keepTrying<E, A>(
+  options: RetryOptions,
+  f: (attempt: number) => TaskEither<E, A>,
+  scope: Scope | undefined,
+  first: Either<E | Fault, A>
+): Promise<Either<E | Fault, A>> {
+  const { policy, attempts = policy ? Infinity : 3, when = (error) => !isFault(error), onRetry } = options
+  let status: RetryStatus = { iterNumber: 0, cumulativeDelay: 0, previousDelay: none }
+  let result = first
+  for (let tries = 1; result._tag === 'Left'; tries++) {
+    const error = result.left
+    if (scope?.cancelled !== undefined) return left(scope.cancelled)
+    const wait = tries < attempts && when(error) ? nextDelay(options, status, error) : undefined
+    if (wait === undefined) break
+    if (wait._tag === 'Left') return wait
+    const delay = wait.right
+    status = { iterNumber: tries, cumulativeDelay: status.cumulativeDelay + delay, previousDelay: some(delay) }
+    if (onRetry !== undefined) observe(onRetry, { attempt: tries + 1, error, delay })
+    if (delay > 0) await sleepIn(scope, delay)
+    else if (mustYield()) await nextTurn()
+    result = await attempt(scope, () => f(tries + 1)())
+  }
+  return result
+}
+
+/** Undefined if the policy gives up. */
+function nextDelay(
+  { policy, delay = 0 }: RetryOptions,
+  status: RetryStatus,
+  error: unknown
+): Either<InvalidOptions, number> | undefined {
+  if (policy === undefined) {
+    const wanted = typeof delay === 'function' ? delay({ attempt: status.iterNumber + 1, error }) : delay
+    return readArgument(delayDuration, 'delay', wanted)
+  }
+  const next = policy(status)
+  if (next?._tag === 'None') return undefined
+  if (next?._tag === 'Some') return readArgument(delayDuration, "the policy's delay", next.value)
+  return left(
+    new InvalidOptions([mismatch("the policy's result", 'an Option (a delay function belongs in `delay`)', next)])
+  )
+}

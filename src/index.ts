@@ -1,0 +1,57 @@
+/**
+ * Concurrency limits, rate limits, timeouts, retries and cancellation for plain `TaskEither` values.
+ *
+ * @module fp-ts-scheduler
+ */
+export {
+  Cancelled,
+  Defect,
+  InvalidOptions,
+  isFault,
+  MissingResult,
+  NotEnough,
+  QueueClosed,
+  QueueFull,
+  QueueTimeout,
+  Timeout,
+  type Fault,
+  type QueueError
+} from './errors'
+
+export { Limits, type Progress } from './options/limits'
+export { QueueOptions, type JobOptions, type QueueSettings } from './options/queue'
+export { RetryOptions, type RetryPolicy, type RetryStatus } from './options/retry'
+export { Duration, type Rate } from './options/settings'
+
+export { bracket, scoped, sleep, uncancellable, withSignal } from './combinators/cancellation'
+export { cancellable, fromCallback, fromPromise } from './combinators/interop'
+
+export { backoff, type BackoffOptions } from './combinators/backoff'
+export { labelled, type Labelled } from './combinators/labelled'
+export { retry, retrying } from './combinators/retry'
+export { withTimeout } from './combinators/timeout'
+
+export { all, allSettled, traverse } from './combinators/all'
+export { every } from './combinators/every'
+export { forEach, type ForEachOptions, type Summary } from './combinators/for-each'
+export type { Source, Test } from './combinators/many/types'
+export { partition, type Failure, type Partitioned, type PartitionOptions } from './combinators/partition'
+export { race } from './combinators/race'
+export { any, some, type SomeOptions } from './combinators/some'
+export { stream, type StreamOptions } from './combinators/stream'
+export { trial, type TrialCase, type TrialOptions, type TrialResult } from './combinators/trial'
+
+export { byOrd, byPriority, lifo, roundRobin, type Discipline, type WaitingJob } from './core/discipline'
+export type { Key } from './core/job'
+export { makeBatcher, unsafeMakeBatcher, type Batcher, type BatcherOptions } from './queue/batcher'
+export type { EventOf, QueueEvent } from './queue/events'
+export { limit } from './queue/limit'
+export { makeQueue, unsafeMakeQueue } from './queue/queue'
+export type { Job, Queue, QueueStats } from './queue/types'
+export {
+  makeWorkerPool,
+  unsafeMakeWorkerPool,
+  type PoolWorker,
+  type WorkerPool,
+  type WorkerPoolOptions
+} from './queue/worker-pool'

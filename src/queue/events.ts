@@ -1,0 +1,95 @@
+import type { Key } from '../core/job'
+import type { Command } from '../core/protocol'
+import type { Cancelled, QueueError, QueueTimeout, Timeout } from '../errors'
+import type { Result } from '../result'
+import type { QueuedTask } from './queued-task'
+
+/** What every event carries. */
+export interface EventBase {
+  /** The time, as `performance.now` gives it. */
+  readonly at: number
+  /** The jobs that wait, just after the event. */
+  readonly waiting: number
+  /** The jobs that hold a slot, just after the event. */
+  readonly running: number
+}
+
+/** What every event of a job carries. */
+export interface JobEventBase extends EventBase {
+  readonly id: number
+  readonly label: string | undefined
+  readonly key: Key | undefined
+  readonly data: unknown
+  readonly priority: number
+  readonly cost: number
+  /** Milliseconds from acceptance to the start, or to this event if the job has not started. */
+  readonly waited: number
+  /** Milliseconds from the start to this event, or 0. */
+  readonly ran: number
+}
+
+/**
+ * A job has `Enqueued`, then `Started` if it gets so far, then exactly one of `Succeeded`, `Failed`, `TimedOut`,
+ * `QueueTimedOut` and `Cancelled`; or it has `Refused` alone. The other events are the queue's own.
+ */
+export type QueueEvent =
+  | (JobEventBase & { readonly _tag: 'Enqueued' })
+  | (JobEventBase & { readonly _tag: 'Started' })
+  | (JobEventBase & { readonly _tag: 'Succeeded'; readonly value: unknown })
+  | (JobEventBase & { readonly _tag: 'Failed'; readonly error: unknown })
+  | (JobEventBase & { readonly _tag: 'TimedOut'; readonly error: Timeout })
+  | (JobEventBase & { readonly _tag: 'QueueTimedOut'; readonly error: QueueTimeout })
+  | (JobEventBase & { readonly _tag: 'Cancelled'; readonly error: Cancelled })
+  | (JobEventBase & { readonly _tag: 'Refused'; readonly error: QueueError })
+  | (EventBase & { readonly _tag: 'Paused' })
+  | (EventBase & { readonly _tag: 'Resumed' })
+  /** A start has filled the last slot. */
+  | (EventBase & { readonly _tag: 'Saturated' })
+  /** The last waiting job has started or left. */
+  | (EventBase & { readonly _tag: 'Empty' })
+  /** No job waits or holds a slot any more. */
+  | (EventBase & { readonly _tag: 'Idle' })
+  /** New jobs are refused from now on. */
+  | (EventBase & { readonly _tag: 'Closed' })
+
+/** The event with a given tag. */
+export type EventOf<Tag extends QueueEvent['_tag']> = Extract<QueueEvent, { readonly _tag: Tag }>
+
+export type Happening = Exclude<Command<QueuedTask, Result>, { readonly _tag: 'Wake' | 'Continue' }>
+
+export function tagOf(command: Happening): QueueEvent['_tag'] {
+  switch (command._tag) {
+    case 'Settle':
+      return command.result._tag === 'Right' ? 'Succeeded' : 'Failed'
+    case 'Start':
+      return 'Started'
+    case 'Admit':
+      return 'Enqueued'
+    case 'Notice':
+      return command.notice
+    case 'Refuse':
+      return 'Refused'
+    case 'Fail':
+      return FAILURE_TAGS[command.reason._tag] ?? 'Failed'
+  }
+}
+
+const FAILURE_TAGS: Partial<Record<string, QueueEvent['_tag']>> = {
+  Cancelled: 'Cancelled',
+  Timeout: 'TimedOut',
+  QueueTimeout: 'QueueTimedOut'
+}
+
+/** `since` stands in for the times of a job that arrived before the queue read the clock. */
+export function eventFor(command: Happening, at: number, answer: Result | undefined, since: number): QueueEvent {
+  const base = { _tag: tagOf(command), at, waiting: command.waiting, running: command.running }
+  if (command._tag === 'Notice') return base as QueueEvent
+  const { id, priority, terms, payload } = command.job
+  const enqueuedAt = payload.notes?.enqueuedAt ?? since
+  const startedAt = payload.notes?.startedAt ?? (payload.started ? since : at)
+  const { label, key, data, cost } = terms
+  const job = { id, label, key, data, priority, cost, waited: startedAt - enqueuedAt, ran: at - startedAt }
+  const outcome = answer && (answer._tag === 'Right' ? { value: answer.right } : { error: answer.left })
+  // The core's reason fixes both the tag and the class of the error, which the types cannot see.
+  return Object.assign(base, job, outcome) as QueueEvent
+}

@@ -1,0 +1,25 @@
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import type { QueueError } from '../errors'
+import type { QueueOptions } from '../options/queue'
+import { withMethods } from '../options/settings'
+import { failing, right } from '../result'
+import { makeQueue } from './queue'
+import type { Queue } from './types'
+
+export const aQueue = withMethods<Queue>('a queue', 'run', 'runWith')
+
+/**
+ * The same function, with every call going through one queue: yours, or a new one with these options. A call's
+ * arguments are its job's `data`, so a discipline can order by them.
+ *
+ * @example
+ * const fetchPolitely = limit(fetchPage, { concurrency: 2, spacing: '100ms' })
+ */
+export function limit<Args extends ReadonlyArray<unknown>, E, A>(
+  f: (...args: Args) => TaskEither<E, A>,
+  queueOrOptions: Queue | QueueOptions
+): (...args: Args) => TaskEither<E | QueueError, A> {
+  const queue = aQueue.is(queueOrOptions) ? right(queueOrOptions) : makeQueue(queueOrOptions)()
+  if (queue._tag === 'Left') return () => failing(queue.left)
+  return (...args) => queue.right.runWith({ data: args })(() => f(...args)())
+}

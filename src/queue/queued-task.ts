@@ -1,0 +1,60 @@
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import type { Result } from '../result'
+import type { Context } from '../runtime/context'
+import type { Ticket } from '../runtime/interpreter'
+import type { Scope } from '../runtime/scope'
+import type { Job } from './types'
+
+/** What only some jobs need. */
+export interface Notes {
+  enqueuedAt: number | undefined
+  startedAt: number | undefined
+  handle: Job | undefined
+  onAdmit: (() => void) | undefined
+}
+
+const nothing = (): void => undefined
+
+/** A task in a queue. There may be millions, so it has few fields, and lets go of each as soon as it can. */
+export class QueuedTask implements Ticket {
+  scope: Scope | undefined = undefined
+  context: Context | undefined = undefined
+  notes: Notes | undefined = undefined
+  started = false
+
+  constructor(
+    private task: TaskEither<unknown, unknown> | undefined,
+    private resolve: (result: Result) => void
+  ) {}
+
+  call(): Promise<Result> {
+    const task = this.task as TaskEither<unknown, unknown>
+    this.task = undefined
+    return task()
+  }
+
+  answer(result: Result): void {
+    const { resolve } = this
+    this.resolve = nothing
+    resolve(result)
+  }
+
+  get answered(): boolean {
+    return this.resolve === nothing
+  }
+
+  /** The outcome, for one more reader. Ask before the job has it. */
+  outcome(): Promise<Result> {
+    return new Promise((resolve) => {
+      const earlier = this.resolve
+      this.resolve = (result) => {
+        earlier(result)
+        resolve(result)
+      }
+    })
+  }
+
+  noted(): Notes {
+    return (this.notes ??= { enqueuedAt: undefined, startedAt: undefined, handle: undefined, onAdmit: undefined })
+  }
+}

@@ -1,0 +1,101 @@
+import type { Either } from 'fp-ts/lib/Either.js'
+import type { IO } from 'fp-ts/lib/IO.js'
+import type { IOEither } from 'fp-ts/lib/IOEither.js'
+import type { Task } from 'fp-ts/lib/Task.js'
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import type { Key } from '../core/job'
+import type { InvalidOptions, QueueError } from '../errors'
+import type { JobOptions, QueueSettings } from '../options/queue'
+import type { Duration } from '../options/settings'
+import type { EventOf, QueueEvent } from './events'
+
+/** A handle on a job in a queue. */
+export interface Job<E = unknown, A = unknown> {
+  /** Unique in its queue, and rising with arrival. It is 0 if the job's options were invalid. */
+  readonly id: number
+  readonly label: string | undefined
+  readonly key: Key | undefined
+  readonly data: unknown
+  /** The priority that the job has now. */
+  readonly priority: number
+  /** Waits for the job's one outcome. It never runs the job again, and cancelling the wait leaves the job alone. */
+  readonly result: TaskEither<E | QueueError, A>
+  /** Answers the job with `Cancelled`. If it runs, its scope is cancelled, and it keeps its slot until it ends. */
+  readonly cancel: IO<void>
+  /** Moves a waiting job. It does nothing to one that has started. */
+  readonly setPriority: (priority: number) => IO<void>
+}
+
+/** A queue's counts. Each accepted job is in exactly one of `succeeded` and `failed` once it has its outcome. */
+export interface QueueStats {
+  /** Accepted jobs that have not started. */
+  readonly waiting: number
+  /** Jobs that hold a slot. */
+  readonly running: number
+  /** Tasks that timed out, lost their slot, and have still not ended. */
+  readonly abandoned: number
+  readonly succeeded: number
+  /** Accepted jobs whose outcome was a `Left` of any kind. */
+  readonly failed: number
+  /** Of the failed, those that ran or waited too long. */
+  readonly timedOut: number
+  /** Of the failed, those that were cancelled. */
+  readonly cancelled: number
+  /** Jobs that were never accepted. */
+  readonly refused: number
+  readonly concurrency: number
+  readonly paused: boolean
+  /** Whether a job that arrived now would get `QueueFull`. */
+  readonly full: boolean
+  readonly closed: boolean
+}
+
+/** Runs tasks under shared limits. Every member works unbound, so it can go straight into a `pipe`. */
+export interface Queue {
+  /** The task, made to wait for its turn each time it is run. */
+  readonly run: <E, A>(task: TaskEither<E, A>) => TaskEither<E | QueueError, A>
+  /** As `run`, with options for the job. */
+  readonly runWith: (options: JobOptions) => <E, A>(task: TaskEither<E, A>) => TaskEither<E | QueueError, A>
+  /** Adds a job outside the caller's scope, and gives its handle. If it is refused, that is its result. */
+  readonly fork: <E, A>(task: TaskEither<E, A>, options?: JobOptions) => IO<Job<E, A>>
+  /** As `fork`, but waits for room in a full queue. Offers are accepted in the order they were made. */
+  readonly offer: <E, A>(task: TaskEither<E, A>, options?: JobOptions) => TaskEither<QueueError, Job<E, A>>
+
+  /** Starts no more jobs. Those that run go on. */
+  readonly pause: IO<void>
+  /** Undoes `pause`. */
+  readonly resume: IO<void>
+  /** Gives every waiting job `Cancelled`. */
+  readonly clear: IO<void>
+  /** Refuses new jobs with `QueueClosed`, and finishes the accepted ones, even if paused. */
+  readonly close: Task<void>
+  /**
+   * Starts all waiting jobs now, past pause, concurrency and rate, but not past keys, and waits for their outcomes.
+   * Jobs added meanwhile start after these have ended.
+   */
+  readonly flush: Task<void>
+  /**
+   * While paused, starts one round of jobs, as many as there are free slots but at least one, and gives their
+   * outcomes in starting order. Concurrency, rates and keys still hold. If not paused, it gives `[]`.
+   */
+  readonly startNext: Task<ReadonlyArray<Either<unknown, unknown>>>
+  /** Changes the given settings at once. A timeout that is already counting stays as it is. */
+  readonly configure: (changes: QueueSettings) => IOEither<InvalidOptions, void>
+  /** Starts nothing for so long, as after an HTTP 429. It never shortens an earlier hold. */
+  readonly holdFor: (duration: Duration) => IO<void>
+
+  /** Resolves when no job waits: at once, if that is so now. */
+  readonly onEmpty: Task<void>
+  /** Resolves when no job waits or holds a slot: at once, if that is so now. */
+  readonly onIdle: Task<void>
+  /** The counts as they are now. */
+  readonly stats: IO<QueueStats>
+  /** The waiting jobs, in the order they would start. */
+  readonly waiting: IO<ReadonlyArray<Job>>
+  /** Puts waiting jobs in the order that `f` returns, as far as priorities and keys allow. Those left out get `Cancelled`. */
+  readonly rearrange: (f: (waiting: Job[]) => ReadonlyArray<Job>) => IO<void>
+  /** Listens to every event, until the inner `IO` is run. A listener that throws is reported and changes nothing. */
+  readonly subscribe: (listener: (event: QueueEvent) => void) => IO<IO<void>>
+  /** The next event with this tag. */
+  readonly once: <Tag extends QueueEvent['_tag']>(tag: Tag) => Task<EventOf<Tag>>
+}

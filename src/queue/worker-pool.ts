@@ -1,0 +1,119 @@
+import type { IO } from 'fp-ts/lib/IO.js'
+import type { IOEither } from 'fp-ts/lib/IOEither.js'
+import type { Task } from 'fp-ts/lib/Task.js'
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import * as t from 'io-ts'
+import { InvalidOptions, type QueueError } from '../errors'
+import { options, read } from '../options/codec'
+import { queueFields, type JobOptions, type QueueOptions } from '../options/queue'
+import { functionRule, readArgument } from '../options/rule'
+import { callback } from '../options/settings'
+import { left, orThrow, right } from '../result'
+import { mismatch } from '../show'
+import { withArgument } from './handles'
+import { engineFor, queueOn } from './queue'
+import type { Queue } from './types'
+
+/** One connection, thread, key or host, which takes one input at a time. */
+export type PoolWorker<I, E, A> = (input: I) => TaskEither<E, A>
+
+/** A queue's options, less two: the concurrency is the number of workers, and a worker is busy until its task ends. */
+export type WorkerPoolOptions = Omit<QueueOptions, 'concurrency' | 'grace'>
+
+/** Distinct workers behind one queue. */
+export interface WorkerPool<I, E, A> extends Pick<
+  Queue,
+  'pause' | 'resume' | 'clear' | 'close' | 'holdFor' | 'onEmpty' | 'onIdle' | 'stats' | 'subscribe'
+> {
+  /** Gives the input to the worker that has been free the longest, once there is one. */
+  readonly run: (input: I) => TaskEither<E | QueueError, A>
+  /** As `run`, with options for the job. Its `data` is the input, unless you give other. */
+  readonly runWith: (options: JobOptions) => (input: I) => TaskEither<E | QueueError, A>
+  /** Adds a worker. As in the first list, a function given twice is two workers. */
+  readonly add: (worker: PoolWorker<I, E, A>) => IO<void>
+  /** Gives the worker no more inputs, and resolves when it has finished the one it has. With no workers, jobs wait. */
+  readonly remove: (worker: PoolWorker<I, E, A>) => Task<void>
+}
+
+const { concurrency: _concurrency, grace: _grace, ...poolFields } = queueFields
+const WorkerPoolOptions = options<WorkerPoolOptions>('WorkerPoolOptions', poolFields)
+const Workers = t.readonlyArray(callback(), 'workers')
+
+/** Makes a pool of these workers, or says what is wrong with them or the options. */
+export const makeWorkerPool =
+  <I, E, A>(
+    workers: ReadonlyArray<PoolWorker<I, E, A>>,
+    given: WorkerPoolOptions = {}
+  ): IOEither<InvalidOptions, WorkerPool<I, E, A>> =>
+  () => {
+    if (!Array.isArray(workers))
+      return left(new InvalidOptions([mismatch('workers', 'an array of functions', workers)]))
+    const functions = read(options('WorkerPool', { workers: Workers }), { workers })
+    const checked = functions._tag === 'Left' ? functions : read(WorkerPoolOptions, given)
+    return checked._tag === 'Left' ? checked : right(poolOf<I, E, A>(workers, checked.right))
+  }
+
+/** As `makeWorkerPool`, but at once, and it throws `InvalidOptions`. */
+export const unsafeMakeWorkerPool = <I, E, A>(
+  workers: ReadonlyArray<PoolWorker<I, E, A>>,
+  options?: WorkerPoolOptions
+): WorkerPool<I, E, A> => orThrow(makeWorkerPool(workers, options)())
+
+interface Seat<I, E, A> {
+  readonly worker: PoolWorker<I, E, A>
+  /** Those who wait for the worker to leave. */
+  readonly farewells: Array<() => void>
+}
+
+const always = (): boolean => true
+
+function poolOf<I, E, A>(workers: ReadonlyArray<PoolWorker<I, E, A>>, given: WorkerPoolOptions): WorkerPool<I, E, A> {
+  const engine = engineFor({ ...given, concurrency: workers.length, grace: Infinity })
+  const { pause, resume, clear, close, holdFor, onEmpty, onIdle, stats, subscribe, runWith } = queueOn(engine)
+  const seats = new Set<Seat<I, E, A>>(workers.map((worker) => ({ worker, farewells: [] })))
+  const free = new Set(seats)
+
+  function retire(seat: Seat<I, E, A>): void {
+    free.delete(seat)
+    seats.delete(seat)
+    engine.configure({ concurrency: seats.size })
+    for (const farewell of seat.farewells) farewell()
+  }
+
+  // A job starts only below the concurrency, and that never exceeds the seats, so one is free.
+  const work = (input: I) => async () => {
+    const [seat] = free
+    free.delete(seat)
+    try {
+      return await seat.worker(input)()
+    } finally {
+      free.add(seat)
+      if (seat.farewells.length > 0) retireWhenFree(seat)
+    }
+  }
+
+  // Not while commands run: one of them may be a start that counts on this seat.
+  const retireWhenFree = (seat: Seat<I, E, A>): void => engine.when(always, () => void (free.has(seat) && retire(seat)))
+
+  const leave = (seat: Seat<I, E, A>): Promise<void> =>
+    new Promise((resolve) => {
+      seat.farewells.push(resolve)
+      retireWhenFree(seat)
+    })
+
+  return {
+    ...{ pause, resume, clear, close, holdFor, onEmpty, onIdle, stats, subscribe },
+    run: (input) => runWith({ data: input })(work(input)),
+    runWith: (options) => (input) => runWith({ data: input, ...options })(work(input)),
+    add: (worker) => () =>
+      withArgument(readArgument(functionRule<typeof worker>(), 'worker', worker), () => {
+        const seat = { worker, farewells: [] }
+        seats.add(seat)
+        free.add(seat)
+        engine.configure({ concurrency: seats.size })
+      }),
+    remove: (worker) => async () => {
+      await Promise.all([...seats].filter((seat) => seat.worker === worker).map(leave))
+    }
+  }
+}
