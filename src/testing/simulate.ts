@@ -1,0 +1,116 @@
+import type { Either } from 'fp-ts/lib/Either.js'
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import { Defect, InvalidOptions, withSignal, type Fault } from '../index'
+import { Endless, Stuck } from './errors'
+import { VirtualTime } from './virtual-time'
+
+/** The options of `simulate`. */
+export interface SimulateOptions {
+  /**
+   * When to give up with `Endless`. A step is a timer that fires or a wait for the event loop; in an unbroken run of
+   * instant tasks, a million count as 50,000 steps. Default: 100,000.
+   */
+  readonly maxSteps?: number
+  /** What `Date` says at the start. Default: the real date. `performance.now` always starts at 0. */
+  readonly date?: Date | number
+}
+
+/** What came of a task on virtual time. */
+export interface Simulation<E, A> {
+  /** The task's own result; or `Stuck`, `Endless`, or a `Defect` if it or one of its timers threw. */
+  readonly result: Either<E | Fault | Stuck | Endless, A>
+  /** The virtual milliseconds until the result. */
+  readonly elapsed: number
+  /** The timers still set at the result: a leak, or work that outlives the task. They never fire. */
+  readonly pendingTimers: number
+}
+
+// Under fake timers the library yields once in about a million instant tasks, having read the clock this often or more.
+const READS_IN_A_BURST = 2 ** 14
+const STEPS_IN_A_BURST = 50_000
+// A wait this long is taken for `sleep(Infinity)`.
+const A_CENTURY = 100 * 365 * 86_400_000
+const TURNS_TO_WIND_DOWN = 3
+
+// There is one global clock, so simulations take turns.
+let previous: Promise<unknown> = Promise.resolve()
+
+/**
+ * Runs a task on virtual time: whenever it can only wait, the clock jumps to the next timer. `setTimeout`,
+ * `T.delay`, `Date` and `performance.now` are all virtual until the promise settles. Calls that overlap run one
+ * after the other. It rejects only if its arguments are bad or other fake timers are installed.
+ *
+ * @example
+ * const { result, elapsed } = await simulate(pipe(request, S.retry({ attempts: 25, delay: '1h' })))
+ */
+export function simulate<E, A>(task: TaskEither<E, A>, options: SimulateOptions = {}): Promise<Simulation<E, A>> {
+  const simulation = previous.then(() => simulateAlone(task, options))
+  previous = simulation.then(ignore, ignore)
+  return simulation
+}
+
+const ignore = (): void => undefined
+
+async function simulateAlone<E, A>(task: TaskEither<E, A>, options: SimulateOptions): Promise<Simulation<E, A>> {
+  const { maxSteps, date } = readArguments(task, options)
+  const time = new VirtualTime(date)
+  const stop = new AbortController()
+  try {
+    let done = false
+    const outcome = withSignal(stop.signal)(task)().finally(() => (done = true))
+    const failure = await drive(time, maxSteps, () => done)
+    const simulation: Simulation<E, A> = {
+      result: failure === undefined ? await outcome : { _tag: 'Left', left: failure },
+      elapsed: failure instanceof Stuck ? failure.at : time.elapsed,
+      pendingTimers: time.pendingTimers
+    }
+    if (failure !== undefined) {
+      // Or an endless task would go on for ever, on real time.
+      stop.abort(failure)
+      for (let turns = 0; turns < TURNS_TO_WIND_DOWN; turns++) await time.turn()
+    }
+    return simulation
+  } finally {
+    time.restore()
+  }
+}
+
+async function drive(
+  time: VirtualTime,
+  maxSteps: number,
+  isDone: () => boolean
+): Promise<Stuck | Endless | Defect | undefined> {
+  let lastActiveAt = 0
+  let justFired = true
+  for (let steps = 0; steps <= maxSteps;) {
+    const reads = await time.turn()
+    if (isDone()) return undefined
+    if (reads > 0) {
+      if (!justFired) steps += reads >= READS_IN_A_BURST ? STEPS_IN_A_BURST : 1
+      justFired = false
+      continue
+    }
+    if (time.pendingTimers === 0) return new Stuck(time.elapsed)
+    if (time.elapsed - lastActiveAt > A_CENTURY) return new Stuck(lastActiveAt)
+    if (++steps > maxSteps) break
+    try {
+      if (time.fireNext()) lastActiveAt = time.elapsed
+    } catch (cause) {
+      return new Defect(cause)
+    }
+    justFired = true
+  }
+  return new Endless(time.elapsed, maxSteps)
+}
+
+function readArguments(task: unknown, options: SimulateOptions): { maxSteps: number; date: number } {
+  const { maxSteps = 100_000, date = Date.now(), ...unknown } = options
+  const problems = Object.keys(unknown).map((key) => `unknown option "${key}" (the options are maxSteps, date)`)
+  if (typeof task !== 'function') problems.push(`task: expected a TaskEither, not yet called, but got ${String(task)}`)
+  if (!(typeof maxSteps === 'number' && maxSteps >= 1))
+    problems.push(`maxSteps: expected a number of at least 1, but got ${String(maxSteps)}`)
+  if (!Number.isFinite(date?.valueOf()))
+    problems.push(`date: expected a Date or milliseconds since 1970, but got ${String(date)}`)
+  if (problems.length > 0) throw new InvalidOptions(problems)
+  return { maxSteps, date: date.valueOf() }
+}
