@@ -21,12 +21,14 @@ const layerRules = LAYERS.map((layer, index) =>
   })
 )
 
-const entryPointRules = ENTRY_POINTS.map((entry) =>
-  forbid(
-    [`src/${entry}/**`],
-    { regex: '^\\.\\./(?!index$|core/index$)', message: 'An entry point builds on the public API only.' },
-    { regex: '^fp-ts(?!/lib/\\w+\\.js$)', message: 'Only fp-ts/lib/X.js loads in both module systems.' }
-  )
+const entryPointRules = forbid(
+  ENTRY_POINTS.map((entry) => `src/${entry}/**`),
+  {
+    // They share only the checks of options and messages, so that bad input is refused in the same words everywhere.
+    regex: `^(\\.\\./)+(core/(?!index$)|(${['runtime', 'combinators', 'queue', ...ENTRY_POINTS].join('|')})/)`,
+    message: 'An entry point schedules and cancels through the public API only.'
+  },
+  { regex: '^fp-ts(?!/lib/\\w+\\.js$)', message: 'Only fp-ts/lib/X.js loads in both module systems.' }
 )
 
 export default ts.config(
@@ -56,7 +58,7 @@ export default ts.config(
     }
   },
   ...layerRules,
-  ...entryPointRules,
+  entryPointRules,
   forbid(['src/core/*.ts'], onlyThePeers, { regex: '^\\.\\./', message: 'The core depends on nothing.' }),
   {
     files: ['src/core/**'],
