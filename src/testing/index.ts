@@ -5,3 +5,11 @@
  */
 export { Endless, Stuck } from './errors'
 export { simulate, type SimulateOptions, type Simulation } from './simulate'
+
+export { arbitraryQueueOptions, arbitraryWorkload, type WorkloadConstraints } from './arbitraries'
+export { plannedTask, simulateWorkload, type PlannedJob, type Workload, type WorkloadSimulation } from './workload'
+
+export { disciplineProperty } from './discipline'
+export { assertLaws, checkLaws, laws, LawsBroken } from './laws'
+export type { Law, Violation } from './law'
+export { record, type Recorder, type Recording } from './recording'

@@ -1,4 +1,5 @@
 import { install, type Clock } from '@sinonjs/fake-timers'
+import { fakeSignalTimeout, isTimeFake } from './fakes'
 
 // The library yields through the same macrotask, so ours comes after any that it has asked for.
 const nodeTimers = (globalThis.process as Partial<NodeJS.Process> | undefined)?.getBuiltinModule?.(
@@ -21,12 +22,12 @@ const LONGEST_DELAY = 2 ** 31 - 1
 export class VirtualTime {
   private readonly clock: Clock
   private readonly read: () => number
+  private readonly restoreSignalTimeout: () => void
   private reads = 0
   private firedLongest = false
 
   constructor(date: number) {
-    // Sinon, Jest and Vitest all mark their fakes with `clock`.
-    if ('clock' in setTimeout || 'clock' in Date)
+    if (isTimeFake())
       throw new Error(
         'simulate installs fake timers of its own, but others are installed already: ' +
           'restore real timers first, as with jest.useRealTimers() or vi.useRealTimers()'
@@ -47,6 +48,7 @@ export class VirtualTime {
       ignoreMissingTimers: true,
       shouldClearNativeTimers: true
     })
+    this.restoreSignalTimeout = fakeSignalTimeout()
     this.read = performance.now.bind(performance)
     performance.now = () => (this.reads++, this.read())
     const set = this.clock.setTimeout
@@ -82,6 +84,7 @@ export class VirtualTime {
   }
 
   restore(): void {
+    this.restoreSignalTimeout()
     this.clock.uninstall()
   }
 }

@@ -7,12 +7,10 @@ import { Endless, simulate, Stuck } from 'fp-ts-scheduler/testing'
 
 const DAY = 86_400_000
 const never: TE.TaskEither<never, never> = () => new Promise(() => undefined)
-const real = { setTimeout, setImmediate, Date, performance, hrtime: process.hrtime }
+const clocks = () => [setTimeout, setImmediate, Date, performance, performance.now, process.hrtime, AbortSignal.timeout]
+const real = clocks()
 
-afterEach(() => {
-  const current = { setTimeout, setImmediate, Date, performance, hrtime: process.hrtime }
-  for (const name of Object.keys(real) as Array<keyof typeof real>) expect(current[name]).toBe(real[name])
-})
+afterEach(() => clocks().forEach((each, index) => expect(each).toBe(real[index])))
 
 test('a day of retries gives its result and a day of elapsed time', async () => {
   const task = pipe(TE.left('down'), S.retry({ attempts: 25, delay: '1h' }))
@@ -25,6 +23,12 @@ test('T.delay, setImmediate, Date and performance.now are virtual', async () => 
     TE.map(() => [Date.now(), performance.now()])
   )
   expect((await simulate(task, { date: new Date(1000) })).result).toEqual(E.right([1500, 500]))
+})
+
+test('AbortSignal.timeout is virtual', async () => {
+  const { result, elapsed } = await simulate(() => S.withSignal(AbortSignal.timeout(DAY))(never)())
+  expect(result).toMatchObject(E.left({ _tag: 'Cancelled', reason: { name: 'TimeoutError' } }))
+  expect(elapsed).toBe(DAY)
 })
 
 test('a wait beyond the longest timer is not taken for stuck', async () => {

@@ -1,0 +1,61 @@
+import type { Recording } from './recording'
+import { lawOf, type Law, type Violation } from './law'
+import { noStartWhilePaused, startsSpaced, withinCapacity, withinConcurrency, withinRate } from './limit-laws'
+import { higherPriorityFirst, keysInOrder, tiesInArrivalOrder } from './order-laws'
+import { eventGrammar, exactlyOneOutcome, noJobDropped } from './outcome-laws'
+import { noIdleSlot } from './progress-laws'
+
+/** The laws of a queue whose settings do not change. Each names the members, if any, that are meant to bend it. */
+export const laws = {
+  /** No more jobs hold a slot than `concurrency`. Bent by `flush`. */
+  withinConcurrency: lawOf('withinConcurrency', withinConcurrency),
+  /** In every window of each rate, the costs of the starts add up to at most its limit. Bent by `flush`. */
+  withinRate: lawOf('withinRate', withinRate),
+  /** Starts are at least `spacing` apart. Bent by `flush`. */
+  startsSpaced: lawOf('startsSpaced', startsSpaced),
+  /** No more jobs wait than `capacity`, and none gets `QueueFull` while there is room. */
+  withinCapacity: lawOf('withinCapacity', withinCapacity),
+  /** Nothing starts during a pause, unless the queue is closing. Bent by `flush` and `startNext`. */
+  noStartWhilePaused: lawOf('noStartWhilePaused', noStartWhilePaused),
+  /** Jobs with one key run one at a time, in arrival order. */
+  keysInOrder: lawOf('keysInOrder', keysInOrder),
+  /** Under `byPriority`, no job starts while a higher one could. Bent by `setPriority`, `flush` and `startNext`. */
+  higherPriorityFirst: lawOf('higherPriorityFirst', higherPriorityFirst),
+  /** Under `byPriority`, equals start in arrival order. Bent as `higherPriorityFirst`, and by `front` and `rearrange`. */
+  tiesInArrivalOrder: lawOf('tiesInArrivalOrder', tiesInArrivalOrder),
+  /** Every job has one outcome. Take the recording once the queue is idle. */
+  exactlyOneOutcome: lawOf('exactlyOneOutcome', exactlyOneOutcome),
+  /** No accepted job fails without a start, as those of a broken discipline do. */
+  noJobDropped: lawOf('noJobDropped', noJobDropped),
+  /** Each job's events come in the documented order, time never goes back, and the queue's own events are true. */
+  eventGrammar: lawOf('eventGrammar', eventGrammar),
+  /** No slot stays free while a job could start. Judged on virtual time only. Bent by `holdFor` and `flush`. */
+  noIdleSlot: lawOf('noIdleSlot', noIdleSlot)
+} as const
+
+/** The violations of these laws, or of all `laws`, earliest first. */
+export const checkLaws = (
+  recording: Recording,
+  chosen: ReadonlyArray<Law> = Object.values(laws)
+): ReadonlyArray<Violation> => chosen.flatMap((law) => law(recording)).sort((a, b) => a.at - b.at)
+
+const MOST_SHOWN = 10
+
+/** What `assertLaws` throws. */
+export class LawsBroken extends Error {
+  readonly _tag = 'LawsBroken'
+  override readonly name = 'LawsBroken'
+  constructor(
+    /** All of them. The message shows the first ten. */
+    readonly violations: ReadonlyArray<Violation>
+  ) {
+    const more = violations.length > MOST_SHOWN ? [`and ${violations.length - MOST_SHOWN} more`] : []
+    super([...violations.slice(0, MOST_SHOWN).map(({ message }) => message), ...more].join('\n'))
+  }
+}
+
+/** As `checkLaws`, but it throws `LawsBroken` if there is a violation, which fails a test under any runner. */
+export function assertLaws(recording: Recording, chosen?: ReadonlyArray<Law>): void {
+  const violations = checkLaws(recording, chosen)
+  if (violations.length > 0) throw new LawsBroken(violations)
+}

@@ -1,0 +1,39 @@
+// Who goes before whom.
+import { byPriority } from '../index'
+import type { Check, JobEvent } from './law'
+import { readyJobs, replay } from './replay'
+
+export const keysInOrder: Check = function* (recording) {
+  for (const { event, waiting, running } of replay(recording)) {
+    if (event._tag !== 'Started' || event.key === undefined) continue
+    const { at, id, key } = event
+    const holders = [...running.values()].filter((job) => job.key === key)
+    const passed = [...waiting.values()].filter((job) => job.key === key && job.id < id)
+    const name = JSON.stringify(key)
+    if (holders.length > 1) yield { jobs: holders, at, what: `jobs with the key ${name} ran at once` }
+    if (passed.length > 0)
+      yield { jobs: [event, ...passed], at, what: `a job overtook earlier ones with the key ${name}` }
+  }
+}
+
+/** No job starts while a ready one `outranks` it. Other disciplines have orders of their own. */
+const neverOvertaken = (what: string, outranks: (ready: JobEvent, started: JobEvent) => boolean): Check =>
+  function* (recording) {
+    if ((recording.options.discipline ?? byPriority) !== byPriority) return
+    for (const moment of replay(recording)) {
+      const { event } = moment
+      if (event._tag !== 'Started') continue
+      const passed = readyJobs(moment).filter((job) => outranks(job, event))
+      if (passed.length > 0) yield { jobs: [event, ...passed], at: event.at, what }
+    }
+  }
+
+export const higherPriorityFirst = neverOvertaken(
+  'a job overtook others of higher priority',
+  (ready, started) => ready.priority > started.priority
+)
+
+export const tiesInArrivalOrder = neverOvertaken(
+  'a job overtook earlier ones of its priority',
+  (ready, started) => ready.priority === started.priority && ready.id < started.id
+)

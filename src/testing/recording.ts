@@ -1,0 +1,43 @@
+import type { IO } from 'fp-ts/lib/IO.js'
+import { InvalidOptions, QueueOptions, type Queue, type QueueEvent } from '../index'
+import { isTimeFake } from './fakes'
+
+/** What a queue did, and what it is held to. */
+export interface Recording {
+  /** The limits that the laws check. Replace them to ask whether the same events would fit others. */
+  readonly options: QueueOptions
+  readonly events: ReadonlyArray<QueueEvent>
+  /** Whether the clock was fake, so that a start can be expected at an exact time. */
+  readonly virtual: boolean
+}
+
+/** Collects a queue's events. */
+export interface Recorder {
+  /** The events so far. */
+  readonly recording: IO<Recording>
+  /** Stops listening. What was recorded stays. */
+  readonly stop: IO<void>
+}
+
+/** The options with their durations in milliseconds. */
+export function decodeOptions(options: QueueOptions): QueueOptions {
+  const decoded = QueueOptions.decode(options)
+  if (decoded._tag === 'Right') return decoded.right
+  throw new InvalidOptions(decoded.left.map(({ message }) => String(message)))
+}
+
+/**
+ * Starts to record a queue, to be held to `options`: as a rule, those that it was made with. It throws
+ * `InvalidOptions` if they are bad, or if the queue has jobs already.
+ */
+export const record =
+  (queue: Queue, options: QueueOptions): IO<Recorder> =>
+  () => {
+    const { waiting, running, paused } = queue.stats()
+    if (waiting + running > 0)
+      throw new InvalidOptions([`record: expected an idle queue, but it has ${waiting} waiting and ${running} running`])
+    const known = { options: { ...decodeOptions(options), paused }, virtual: isTimeFake() }
+    const events: QueueEvent[] = []
+    const stop = queue.subscribe((event) => void events.push(event))()
+    return { recording: () => ({ ...known, events: [...events] }), stop }
+  }
