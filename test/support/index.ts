@@ -1,0 +1,6 @@
+export * from './hosts'
+export * from './library'
+export * from './outcomes'
+export * from './sources'
+export * from './time'
+export * from './work'
