@@ -45,6 +45,17 @@ timed('a shared signal has one listener at most, and none afterwards', async (wo
   expect(getEventListeners(signal, 'abort')).toHaveLength(0)
 })
 
+test.each(gates)('a job that waits for its time in %s keeps the process alive, until it leaves', async (_, make) => {
+  const liveTimers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length
+  const { run, clear } = make({ concurrency: 1, spacing: '1h' })
+  await run(TE.right(1))()
+  const before = liveTimers()
+  void run(TE.right(2))()
+  expect(liveTimers()).toBe(before + 1)
+  clear()
+  expect(liveTimers()).toBe(before)
+})
+
 describe('nothing is kept of finished work', () => {
   setFlagsFromString('--expose-gc')
   const collect: () => void = runInNewContext('gc')
