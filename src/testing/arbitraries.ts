@@ -4,11 +4,11 @@ import type { JobOptions, QueueOptions } from '../index'
 import type { PlannedJob, Workload } from './workload'
 
 /** What `arbitraryWorkload` may generate. */
-export interface WorkloadConstraints {
+export interface WorkloadConstraints<Data = unknown> {
   /** Default: 20. */
   readonly maxJobs?: number
   /** Each job's `data`. Default: none. */
-  readonly data?: fc.Arbitrary<unknown>
+  readonly data?: fc.Arbitrary<Data>
 }
 
 const between = (min: number, max: number): fc.Arbitrary<number> => fc.integer({ min, max })

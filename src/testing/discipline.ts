@@ -14,7 +14,7 @@ import { simulateWorkload, type Workload } from './workload'
  */
 export const disciplineProperty = <Line, Data>(
   discipline: Discipline<Line, WaitingJob<Data>>,
-  constraints?: WorkloadConstraints
+  constraints?: WorkloadConstraints<Data>
 ): fc.IAsyncPropertyWithHooks<[Workload, QueueOptions]> =>
   fc.asyncProperty(arbitraryWorkload(constraints), arbitraryQueueOptions(), async (workload, options) => {
     const violations: Violation[] = []

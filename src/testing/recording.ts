@@ -1,5 +1,7 @@
 import type { IO } from 'fp-ts/lib/IO.js'
 import { InvalidOptions, QueueOptions, type Queue, type QueueEvent } from '../index'
+import { read } from '../options/codec'
+import { orThrow } from '../result'
 import { isTimeFake } from './fakes'
 
 /** What a queue did, and what it is held to. */
@@ -19,13 +21,6 @@ export interface Recorder {
   readonly stop: IO<void>
 }
 
-/** The options with their durations in milliseconds. */
-export function decodeOptions(options: QueueOptions): QueueOptions {
-  const decoded = QueueOptions.decode(options)
-  if (decoded._tag === 'Right') return decoded.right
-  throw new InvalidOptions(decoded.left.map(({ message }) => String(message)))
-}
-
 /**
  * Starts to record a queue, to be held to `options`: as a rule, those that it was made with. It throws
  * `InvalidOptions` if they are bad, or if the queue has jobs already.
@@ -36,7 +31,7 @@ export const record =
     const { waiting, running, paused } = queue.stats()
     if (waiting + running > 0)
       throw new InvalidOptions([`record: expected an idle queue, but it has ${waiting} waiting and ${running} running`])
-    const known = { options: { ...decodeOptions(options), paused }, virtual: isTimeFake() }
+    const known = { options: { ...orThrow(read(QueueOptions, options)), paused }, virtual: isTimeFake() }
     const events: QueueEvent[] = []
     const stop = queue.subscribe((event) => void events.push(event))()
     return { recording: () => ({ ...known, events: [...events] }), stop }

@@ -1,6 +1,9 @@
 // What can be known of a queue from its events alone.
-import type { QueueEvent } from '../index'
-import { decodeOptions, type Recording } from './recording'
+import { QueueOptions, type QueueEvent } from '../index'
+import { read } from '../options/codec'
+import { changesFor } from '../options/queue'
+import { orThrow } from '../result'
+import type { Recording } from './recording'
 import type { JobEvent } from './law'
 
 export interface Limits {
@@ -11,9 +14,9 @@ export interface Limits {
 }
 
 export function limitsOf({ options }: Recording): Limits {
-  const { concurrency = Infinity, capacity = Infinity, spacing = 0, rate = [] } = decodeOptions(options)
-  const rates = [rate].flat().map(({ limit, per }) => ({ limit, per: Number(per) }))
-  return { concurrency, capacity, spacing: Number(spacing), rates }
+  const given = changesFor(orThrow(read(QueueOptions, options)))
+  const { concurrency = Infinity, capacity = Infinity, spacing = 0, rates = [] } = given
+  return { concurrency, capacity, spacing, rates }
 }
 
 /** A queue just after an event. The maps are by id and in the order of entry. */

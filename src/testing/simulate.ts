@@ -1,6 +1,10 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import { Defect, InvalidOptions, withSignal, type Fault } from '../index'
+import { Defect, withSignal, type Fault } from '../index'
+import { options, read, setting } from '../options/codec'
+import { functionRule, readArgument } from '../options/rule'
+import { boundFrom } from '../options/settings'
+import { left, orThrow } from '../result'
 import { Endless, Stuck } from './errors'
 import { VirtualTime } from './virtual-time'
 
@@ -14,6 +18,14 @@ export interface SimulateOptions {
   /** What `Date` says at the start. Default: the real date. `performance.now` always starts at 0. */
   readonly date?: Date | number
 }
+
+const SimulateOptions = options<SimulateOptions>('SimulateOptions', {
+  maxSteps: boundFrom(1),
+  date: setting({
+    expected: 'a Date or the milliseconds since 1970',
+    accepts: (value): value is Date | number => Number.isFinite(value?.valueOf?.())
+  })
+})
 
 /** What came of a task on virtual time. */
 export interface Simulation<E, A> {
@@ -51,16 +63,17 @@ export function simulate<E, A>(task: TaskEither<E, A>, options: SimulateOptions 
 
 const ignore = (): void => undefined
 
-async function simulateAlone<E, A>(task: TaskEither<E, A>, options: SimulateOptions): Promise<Simulation<E, A>> {
-  const { maxSteps, date } = readArguments(task, options)
-  const time = new VirtualTime(date)
+async function simulateAlone<E, A>(task: TaskEither<E, A>, given: SimulateOptions): Promise<Simulation<E, A>> {
+  orThrow(readArgument({ ...functionRule(), expected: 'a TaskEither, not yet called' }, 'task', task))
+  const { maxSteps = 100_000, date = Date.now() } = orThrow(read(SimulateOptions, given))
+  const time = new VirtualTime(Number(date))
   const stop = new AbortController()
   try {
     let done = false
     const outcome = withSignal(stop.signal)(task)().finally(() => (done = true))
     const failure = await drive(time, maxSteps, () => done)
     const simulation: Simulation<E, A> = {
-      result: failure === undefined ? await outcome : { _tag: 'Left', left: failure },
+      result: failure === undefined ? await outcome : left(failure),
       elapsed: failure instanceof Stuck ? failure.at : time.elapsed,
       pendingTimers: time.pendingTimers
     }
@@ -101,16 +114,4 @@ async function drive(
     justFired = true
   }
   return new Endless(time.elapsed, maxSteps)
-}
-
-function readArguments(task: unknown, options: SimulateOptions): { maxSteps: number; date: number } {
-  const { maxSteps = 100_000, date = Date.now(), ...unknown } = options
-  const problems = Object.keys(unknown).map((key) => `unknown option "${key}" (the options are maxSteps, date)`)
-  if (typeof task !== 'function') problems.push(`task: expected a TaskEither, not yet called, but got ${String(task)}`)
-  if (!(typeof maxSteps === 'number' && maxSteps >= 1))
-    problems.push(`maxSteps: expected a number of at least 1, but got ${String(maxSteps)}`)
-  if (!Number.isFinite(date?.valueOf()))
-    problems.push(`date: expected a Date or milliseconds since 1970, but got ${String(date)}`)
-  if (problems.length > 0) throw new InvalidOptions(problems)
-  return { maxSteps, date: date.valueOf() }
 }

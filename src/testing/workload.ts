@@ -2,7 +2,8 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import { sleep, uncancellable, unsafeMakeQueue } from '../index'
 import type { Fault, JobOptions, Queue, QueueError, QueueOptions } from '../index'
-import { decodeOptions, record, type Recording } from './recording'
+import { left, right } from '../result'
+import { record, type Recording } from './recording'
 import { simulate, type Simulation } from './simulate'
 
 /** A job as plain data, so that it can be generated, shrunk and printed. Times are in milliseconds. */
@@ -35,7 +36,7 @@ export const plannedTask =
     const worked = takes === 0 ? undefined : await work()
     if (worked?._tag === 'Left') return worked
     if (ending === 'throw') throw new Error('thrown as planned')
-    return ending === 'fail' ? { _tag: 'Left', left: 'failed' } : { _tag: 'Right', right: 'succeeded' }
+    return ending === 'fail' ? left('failed') : right('succeeded')
   }
 
 /** A simulation whose result has each job's outcome, in the workload's order, and the queue's recording. */
@@ -54,11 +55,11 @@ export interface WorkloadSimulation extends Simulation<
  * assertLaws((await simulateWorkload(workload, { concurrency: 2 })).recording)
  */
 export async function simulateWorkload(workload: Workload, options: QueueOptions = {}): Promise<WorkloadSimulation> {
-  const queue = unsafeMakeQueue(decodeOptions(options))
+  const queue = unsafeMakeQueue(options)
   let recording = (): Recording => ({ options, events: [], virtual: true })
   const simulation = await simulate<never, Outcomes>(async () => {
     recording = record(queue, options)().recording
-    return { _tag: 'Right', right: await play(workload, queue) }
+    return right(await play(workload, queue))
   })
   return { ...simulation, recording: recording() }
 }

@@ -105,7 +105,7 @@ test('fake timers that are installed already are refused, and left alone', async
 })
 
 test('bad arguments are refused by name', async () => {
-  await expect(simulate(TE.of(1), { maxSteps: 0 })).rejects.toThrow('maxSteps: expected a number of at least 1')
+  await expect(simulate(TE.of(1), { maxSteps: 0 })).rejects.toThrow('maxSteps: expected a whole number')
   await expect(simulate(TE.of(1), { date: new Date(NaN) })).rejects.toThrow('date: expected a Date')
   await expect(simulate(TE.of(1), { steps: 1 } as never)).rejects.toThrow('unknown option "steps"')
   await expect(simulate(TE.of(1)() as never)).rejects.toThrow('task: expected a TaskEither, not yet called')
