@@ -1,0 +1,88 @@
+// A row drawn job by job.
+import { formatDuration } from '../format'
+import { element, fit, FONT_SIZE, group, label, outline, path, textWidth, tooltip, type Box } from './svg'
+import type { Life } from './history'
+import type { Lanes } from './lanes'
+import type { Stretch } from './rows'
+import type { Scale } from './scale'
+import { badgeAt, MARK_SIZE, markAt, OUTCOMES, STYLES, WAITING } from './style'
+
+interface Bar {
+  readonly life: Life
+  readonly box: Box
+}
+
+const PADDING = 3
+const LEAST_LABEL = textWidth('abcdef…')
+
+function barsIn(lanes: Lanes<Stretch>, { xOf }: Scale, top: number, height: number): Bar[] {
+  const pitch = height / lanes.length
+  const gap = pitch >= 8 ? 2 : Math.min(1, pitch / 4)
+  return lanes.flatMap((lane, index) =>
+    lane.map(({ life, from, to }) => {
+      const length = xOf(to) - xOf(from)
+      // A sliver of page between neighbours, and a sliver of bar for even an instant job.
+      const width = Math.max(length - Math.min(1, length / 5), 1)
+      return { life, box: { x: xOf(from), y: top + index * pitch + gap / 2, width, height: pitch - gap } }
+    })
+  )
+}
+
+const nameOf = ({ id, label }: Life): string => label ?? `#${id}`
+const middleOf = ({ y, height }: Box): number => y + height / 2
+
+function tooltipOf(life: Life): string {
+  const { outcome, arrived, started, ended } = life
+  const ran = started === undefined ? '' : `, ran ${formatDuration(ended - started)}`
+  const waited = formatDuration((started ?? ended) - arrived)
+  return tooltip(nameOf(life), `: ${STYLES[outcome].name}, waited ${waited}${ran}`)
+}
+
+const rectangle = ({ life, box }: Bar): string => element('rect', { ...box }, tooltipOf(life))
+
+/** The job's name, if the bar has room for enough of it. */
+function caption({ life, box }: Bar, reserved: number): string {
+  const room = box.width - 2 * PADDING - reserved
+  const name = nameOf(life)
+  if (box.height < FONT_SIZE || room < Math.min(textWidth(name), LEAST_LABEL)) return ''
+  return label(fit(name, room), box.x + PADDING, middleOf(box))
+}
+
+// Or a caption would hide the tooltip of the bar beneath it.
+const SEE_THROUGH = { 'pointer-events': 'none' }
+
+export function runBars(lanes: Lanes<Stretch>, scale: Scale, top: number, height: number): string {
+  const all = barsIn(lanes, scale, top, height)
+  return OUTCOMES.map((outcome) => {
+    const style = STYLES[outcome]
+    const bars = all.filter(({ life }) => life.outcome === outcome)
+    const marks = bars
+      .filter(({ box }) => Math.min(box.width, box.height) >= MARK_SIZE - 3)
+      .map(({ box }) => markAt(style, box.x + box.width - Math.min(box.width / 2, MARK_SIZE - 3), middleOf(box)))
+    const captions = bars.map((bar) => caption(bar, style.mark === undefined ? 0 : MARK_SIZE))
+    return (
+      group({ fill: style.fill }, bars.map(rectangle)) +
+      group({ fill: style.ink, ...SEE_THROUGH }, [...marks, ...captions])
+    )
+  }).join('')
+}
+
+/** A job that ran has its colour and its tooltip on its other bar. One that never did has them here. */
+export function waitBars(lanes: Lanes<Stretch>, scale: Scale, top: number, height: number): string {
+  const bars = barsIn(lanes, scale, top, height)
+  const dropped = bars.filter(({ life }) => life.started === undefined)
+  // A wait too short to see is left out: a sliver would overstate it.
+  const served = bars.filter(({ life, box }) => life.started !== undefined && box.width > 1)
+  const tinted = OUTCOMES.map((outcome) =>
+    group(
+      { fill: STYLES[outcome].fill, 'fill-opacity': '0.6' },
+      dropped.filter(({ life }) => life.outcome === outcome).map(rectangle)
+    )
+  )
+  const badges = dropped
+    .filter(({ box }) => box.height >= MARK_SIZE)
+    .map(({ life, box }) => badgeAt(STYLES[life.outcome], box.x + Math.max(box.width - 5.5, 0), middleOf(box)))
+  const captions = [...served.map((bar) => caption(bar, 0)), ...dropped.map((bar) => caption(bar, MARK_SIZE))]
+  const plain = served.map(({ box }) => outline(box))
+  return path(WAITING, plain) + tinted.join('') + group(SEE_THROUGH, [...badges, ...captions])
+}

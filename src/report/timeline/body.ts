@@ -1,0 +1,98 @@
+// The rows, one under another: how tall each is, and whether its jobs have room for a bar each.
+import { formatCount } from '../format'
+import { fit, group, label, path, textWidth } from './svg'
+import { runBars, waitBars } from './bars'
+import { runDensity, waitDensity } from './density'
+import { pack, type Lanes } from './lanes'
+import type { Row, Stretch } from './rows'
+import type { Scale } from './scale'
+import { MUTED } from './style'
+
+/** A part of the picture, and the `y` at which it ends. */
+export interface Part {
+  readonly markup: string
+  readonly bottom: number
+}
+
+export const MARGIN = 16
+export const NAME_GAP = 8
+
+const FEW_JOBS = 100
+const MOST_BARS = 2000
+const LEAST_MEAN_BAR_WIDTH = 3
+const LEAST_LANE = 2.5
+const LEAST_ROW = 14
+const TALLEST_BLOCK = 160
+const BUDGET = 360
+
+const sum = (numbers: ReadonlyArray<number>): number => numbers.reduce((a, b) => a + b, 0)
+const countOf = (lanes: Lanes<Stretch>): number => sum(lanes.map((lane) => lane.length))
+const clamp = (n: number, least: number, most: number): number => Math.min(Math.max(Math.floor(n), least), most)
+
+/** A row's name, at the left of the plot. */
+export function rowName(name: string, suffix: string, { left }: Scale, y: number): string {
+  const room = left - NAME_GAP - MARGIN - textWidth(suffix)
+  return label(fit(name, room) + suffix, left - NAME_GAP, y, { 'text-anchor': 'end' })
+}
+
+export const rule = ({ left, width }: Scale, y: number): string =>
+  path({ stroke: 'currentColor', 'stroke-opacity': '0.12' }, [`M${left} ${y - 0.5}h${width}`])
+
+/** A refused job has a place in the row, but never waited. */
+function peakOf(waits: Lanes<Stretch>, scale: Scale, y: number): string {
+  const peak = pack(waits.flat().filter(({ life }) => life.outcome !== 'Refused')).length
+  return group(MUTED, [rowName(`peak ${formatCount(peak)}`, '', scale, y)])
+}
+
+interface Heights {
+  readonly waits: number
+  readonly runs: number
+}
+
+/** The rows share a budget of height, so the picture stays near a screenful. */
+function heightsOf(rows: ReadonlyArray<Row>, jobs: number): Heights[] {
+  const runLane = Math.min(22, BUDGET / sum(rows.map(({ runs }) => runs.length)))
+  const waitLanes = rows.map(({ waits }) => waits.length)
+  // With few jobs a wait has room for its label. With many it stays in the background.
+  const waitLane = Math.min(jobs <= FEW_JOBS ? 16 : 4, BUDGET / sum(waitLanes), TALLEST_BLOCK / Math.max(...waitLanes))
+  return rows.map(({ waits, runs }) => ({
+    waits: Math.ceil(waits.length * waitLane),
+    runs: runs.length === 0 ? 0 : clamp(runs.length * runLane, LEAST_ROW, TALLEST_BLOCK)
+  }))
+}
+
+export interface Body extends Part {
+  /** Whether any row is drawn as columns, and not job by job. */
+  readonly hasColumns: boolean
+}
+
+export function drawRows(rows: ReadonlyArray<Row>, jobs: number, scale: Scale, top: number): Body {
+  // Bars in some rows and columns in others would be hard to compare, so one crowded row decides for all.
+  const isCrowded =
+    jobs > MOST_BARS || rows.some(({ runs }) => countOf(runs) * LEAST_MEAN_BAR_WIDTH > runs.length * scale.width)
+  const heights = heightsOf(rows, jobs)
+  const fits = (part: keyof Heights): boolean =>
+    !isCrowded && rows.every((row, index) => heights[index][part] >= row[part].length * LEAST_LANE)
+  const drawWaits = fits('waits') ? waitBars : waitDensity
+  const drawRuns = fits('runs') ? runBars : runDensity
+  let y = top
+
+  const drawn = rows.map(({ name, suffix, waits, runs }, index) => {
+    const height = heights[index]
+    const padding = waits.length > 0 ? 3 : 0
+    const waitsTop = y + padding
+    const runsTop = waitsTop + height.waits
+    const bottom = Math.max(runsTop + height.runs + padding, y + LEAST_ROW)
+    const middle = runs.length > 0 ? runsTop + height.runs / 2 : (y + bottom) / 2
+    const parts = [
+      index > 0 && padding + heights[index - 1].waits > 0 ? rule(scale, y) : '',
+      rowName(name, suffix, scale, middle),
+      runs.length === 0 && height.waits >= 3 * LEAST_ROW ? peakOf(waits, scale, middle + LEAST_ROW) : '',
+      waits.length > 0 ? drawWaits(waits, scale, waitsTop, height.waits) : '',
+      runs.length > 0 ? drawRuns(runs, scale, runsTop, height.runs) : ''
+    ]
+    y = bottom
+    return group({}, parts)
+  })
+  return { markup: drawn.join('\n'), bottom: y, hasColumns: isCrowded || !fits('waits') || !fits('runs') }
+}

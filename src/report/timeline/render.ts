@@ -1,0 +1,100 @@
+import type { Either } from 'fp-ts/lib/Either.js'
+import type { InvalidOptions, QueueEvent } from '../../index'
+import { options as codecOf, read, setting } from '../../options/codec'
+import { number } from '../../options/settings'
+import { orThrow, right } from '../../result'
+import { formatDuration, plural } from '../format'
+import { textSetting } from '../text'
+import { element, fit, FONT_SIZE, label, textWidth, tooltip } from './svg'
+import { drawRows, MARGIN, NAME_GAP } from './body'
+import { describeTally, drawAxis, drawLegend, drawStrips, talliesOf } from './guides'
+import { historyOf, type History } from './history'
+import { byKey, bySlot } from './rows'
+import { scaleOf } from './scale'
+import { DARK_SCHEME, MUTED, PAGE, ROOT, STYLES } from './style'
+
+/** The options of `renderTimeline`. */
+export interface TimelineOptions {
+  /** A row for each slot, under one for the backlog; or a row for each key, with its own backlog. Default: `'slot'`. */
+  readonly groupBy?: 'slot' | 'key'
+  /** A heading. */
+  readonly title?: string
+  /** In pixels, from 480 to 10,000. The height follows from the rows. Default: 960. */
+  readonly width?: number
+}
+
+const TimelineOptions = codecOf<TimelineOptions>('TimelineOptions', {
+  groupBy: setting({ expected: '"slot" or "key"', accepts: (value) => value === 'slot' || value === 'key' }),
+  title: textSetting,
+  width: number('a whole number from 480 to 10000', (n) => Number.isInteger(n) && n >= 480 && n <= 10_000)
+})
+
+/**
+ * Draws one queue's events as a self-contained SVG: when each job waited and ran, and how it ended. The same events
+ * always give the same text. Options or events that cannot be used give `InvalidOptions`.
+ *
+ * @example
+ * const events: QueueEvent[] = []
+ * queue.subscribe((event) => events.push(event))()
+ * // ... and when the work is done:
+ * pipe(events, renderTimeline({ groupBy: 'key' }))
+ */
+export const renderTimeline =
+  (options: TimelineOptions = {}) =>
+  (events: ReadonlyArray<QueueEvent>): Either<InvalidOptions, string> => {
+    const checked = read(TimelineOptions, options)
+    if (checked._tag === 'Left') return checked
+    const history = historyOf(events)
+    return history._tag === 'Left' ? history : right(draw(history.right, checked.right))
+  }
+
+/** As `renderTimeline`, but it gives the SVG itself, and throws `InvalidOptions`. */
+export const unsafeRenderTimeline =
+  (options?: TimelineOptions) =>
+  (events: ReadonlyArray<QueueEvent>): string =>
+    orThrow(renderTimeline(options)(events))
+
+const FONTS = 'ui-monospace,Menlo,Consolas,DejaVu Sans Mono,monospace'
+const TITLE_SIZE = 14
+const COLUMNS_NOTE = 'Where jobs are too many for a bar each, height shows their number.'
+
+function draw(history: History, { groupBy = 'slot', title = '', width = 960 }: TimelineOptions): string {
+  const { lives, from, to } = history
+  const { rows, summary } = (groupBy === 'slot' ? bySlot : byKey)(lives)
+  const tallies = talliesOf(lives)
+  const troubles = tallies.filter(({ style }) => style !== STYLES.Succeeded && style !== STYLES.Unfinished)
+  const facts =
+    lives.length === 0 ? 'No jobs' : `${plural(lives.length, 'job')}, ${summary}, ${formatDuration(to - from)}`
+
+  const names = [
+    'peak 10,000',
+    ...rows.map(({ name, suffix }) => name + suffix),
+    ...troubles.map(({ style }) => style.name)
+  ]
+  const left = Math.ceil(MARGIN + Math.min(Math.max(...names.map(textWidth)), width / 4.5) + NAME_GAP)
+  const scale = scaleOf(history, left, width - left - 2 * MARGIN)
+
+  const titleRoom = ((width - 3 * MARGIN - textWidth(facts)) * FONT_SIZE) / TITLE_SIZE
+  const heading = label(fit(title || facts, title ? titleRoom : width), MARGIN, 24, {
+    'font-size': TITLE_SIZE,
+    'font-weight': 'bold'
+  })
+  const aside = title ? label(facts, width - MARGIN, 24, { 'text-anchor': 'end', ...MUTED }) : ''
+  const legend = drawLegend(tallies, history, width, 38)
+  const top = legend.bottom + 10
+  const body = drawRows(rows, lives.length, scale, top)
+  const strips = drawStrips(troubles, scale, body.bottom)
+  const axis = drawAxis(history, scale, top, strips.bottom + 3)
+  const note = body.hasColumns ? label(COLUMNS_NOTE, MARGIN, axis.bottom + 12, MUTED) : ''
+  const height = Math.ceil(axis.bottom + (body.hasColumns ? 30 : 10))
+
+  const description = [facts, ...tallies.map(describeTally)].join(', ')
+  const root = { xmlns: 'http://www.w3.org/2000/svg', width, height, viewBox: `0 0 ${width} ${height}`, role: 'img' }
+  const content = [
+    tooltip(title || 'Timeline', `: ${description}`),
+    element('style', {}, DARK_SCHEME),
+    element('rect', { x: 0.5, y: 0.5, width: width - 1, height: height - 1, rx: 6, ...PAGE }),
+    ...[heading, aside, legend.markup, axis.markup, body.markup, strips.markup, note].filter(Boolean)
+  ]
+  return `${element('svg', { ...root, ...ROOT, 'font-family': FONTS, 'font-size': FONT_SIZE }, `\n${content.join('\n')}\n`)}\n`
+}

@@ -1,0 +1,87 @@
+// Which jobs share a row.
+import type { Key } from '../../index'
+import { formatCount, plural } from '../format'
+import type { Life, Span } from './history'
+import { pack, type Lanes } from './lanes'
+import { roundStep } from './scale'
+
+/** A job's time in the backlog, or its time in a slot. */
+export interface Stretch extends Span {
+  readonly life: Life
+}
+
+export interface Row {
+  readonly name: string
+  /** Stands after the name, and is never cut. */
+  readonly suffix: string
+  readonly waits: Lanes<Stretch>
+  readonly runs: Lanes<Stretch>
+}
+
+export interface Grouping {
+  readonly rows: ReadonlyArray<Row>
+  /** Such as "8 slots". */
+  readonly summary: string
+}
+
+/** Beyond this, neighbours share a row. */
+const MOST_ROWS = 40
+const MOST_SHARED_ROWS = 20
+
+const waitsOf = (lives: ReadonlyArray<Life>): Lanes<Stretch> =>
+  pack(
+    lives
+      .map((life) => ({ life, from: life.arrived, to: life.started ?? life.ended }))
+      .filter(({ life, from, to }) => to > from || life.started === undefined)
+  )
+
+const runsOf = (lives: ReadonlyArray<Life>): Lanes<Stretch> =>
+  pack(lives.flatMap((life) => (life.started === undefined ? [] : [{ life, from: life.started, to: life.ended }])))
+
+function shareRows<A>(items: ReadonlyArray<A>, rowOf: (share: ReadonlyArray<A>, offset: number) => Row): Row[] {
+  const size = items.length <= MOST_ROWS ? 1 : roundStep(items.length / MOST_SHARED_ROWS)
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    rowOf(items.slice(index * size, (index + 1) * size), index * size)
+  )
+}
+
+/** A queue does not number its slots, so each job is shown in the first that was free. The backlog has its own row. */
+export function bySlot(lives: ReadonlyArray<Life>): Grouping {
+  const slots = runsOf(lives)
+  const waits = waitsOf(lives)
+  const rows = shareRows(slots, (runs, offset) => {
+    const name = runs.length === 1 ? `slot ${offset + 1}` : `slots ${offset + 1}–${offset + runs.length}`
+    return { name, suffix: '', waits: [], runs }
+  })
+  const backlog = waits.length === 0 ? [] : [{ name: 'waiting', suffix: '', waits, runs: [] }]
+  return { rows: [...backlog, ...rows], summary: plural(slots.length, 'slot') }
+}
+
+/** Keys in order, with `a2` before `a10`, and then the jobs that have none. */
+export function byKey(lives: ReadonlyArray<Life>): Grouping {
+  const groups = new Map<Key, Life[]>()
+  const unkeyed = lives.filter(({ key }) => key === undefined)
+  for (const life of lives)
+    if (life.key !== undefined && groups.get(life.key)?.push(life) === undefined) groups.set(life.key, [life])
+
+  const rowOf = (name: string, suffix: string, members: ReadonlyArray<Life>): Row => ({
+    name,
+    suffix,
+    waits: waitsOf(members),
+    runs: runsOf(members)
+  })
+  // Quotes tell '1' from 1, and show the empty key.
+  const nameOf = (key: Key): string =>
+    typeof key === 'string' && (key === '' || groups.has(+key)) ? `"${key}"` : String(key)
+  const { compare } = new Intl.Collator('en', { numeric: true })
+  const sorted = [...groups].sort(([a], [b]) => compare(String(a), String(b)))
+  const rows = shareRows(sorted, (share) =>
+    rowOf(
+      nameOf(share[0][0]),
+      share.length === 1 ? '' : ` +${formatCount(share.length - 1)}`,
+      share.flatMap(([, members]) => members)
+    )
+  )
+  if (unkeyed.length > 0) rows.push(rowOf('(no key)', '', unkeyed))
+  return { rows, summary: plural(groups.size, 'key') }
+}

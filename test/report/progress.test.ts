@@ -1,0 +1,236 @@
+import * as E from 'fp-ts/Either'
+import { pipe } from 'fp-ts/function'
+import * as O from 'fp-ts/Option'
+import * as S from 'fp-ts-scheduler'
+import {
+  makeProgressBar,
+  unsafeMakeProgressBar,
+  type ProgressBarOptions,
+  type ProgressOutput
+} from 'fp-ts-scheduler/report'
+import { failAfter, succeedAfter } from './recordings'
+
+beforeEach(() => {
+  jest.useFakeTimers()
+  jest.replaceProperty(process, 'env', { TERM: 'xterm' })
+})
+afterEach(() => {
+  jest.useRealTimers()
+  jest.restoreAllMocks()
+})
+
+const terminal = (columns: number) => ({ isTTY: true, columns })
+
+function barOn(kind: Partial<ProgressOutput>, options: ProgressBarOptions = {}) {
+  const writes: string[] = []
+  const output = { ...kind, write: (text: string) => writes.push(text) }
+  const lines = () => writes.map((text) => text.replace(/^\r/, '').replace('\x1b[K', '').trimEnd())
+  return { ...unsafeMakeProgressBar({ ...options, output }), writes, lines, output }
+}
+
+const at = (succeeded: number, failed: number, total?: number, running = 0): S.Progress => ({
+  succeeded,
+  failed,
+  running,
+  total: O.fromNullable(total)
+})
+
+describe('with a combinator', () => {
+  const items = Array.from({ length: 120 }, (_, index) => index)
+  const work = (index: number) => (index % 40 === 0 ? failAfter(200) : succeedAfter(200))
+
+  test('writes a plain line every five seconds where there is no terminal, and finishes by itself', async () => {
+    const { onProgress, writes } = barOn({}, { label: 'Sync' })
+    void pipe(items, S.partition(work, { concurrency: 2, onProgress }))()
+    await jest.advanceTimersByTimeAsync(12_000)
+    expect(writes).toEqual([
+      'Sync  0%  1/120  1 active\n',
+      'Sync  41%  50/120  2 failed  1 active  9.6/s  8s left\n',
+      'Sync  83%  100/120  3 failed  1 active  9.8/s  3s left\n',
+      'Sync  100%  120/120  3 failed  10/s  in 12s\n'
+    ])
+    expect(jest.getTimerCount()).toBe(0)
+  })
+
+  test('begins a new line when the task is run again', async () => {
+    const { onProgress, writes } = barOn(terminal(80))
+    const task = pipe([1, 2], S.partition(work, { concurrency: 1, onProgress }))
+    void task().then(task)
+    await jest.runAllTimersAsync()
+    expect(writes.map((text) => [/\d\/2/.exec(text)?.[0], text.endsWith('\n')])).toEqual([
+      ['1/2', false],
+      ['2/2', true],
+      ['1/2', false],
+      ['2/2', true]
+    ])
+  })
+
+  test.each([
+    [undefined, '3 done  5/s  in 600ms'],
+    [4, '75%  3/4  5/s  in 600ms'],
+    [2, '100%  3/3  5/s  in 600ms']
+  ])('a lazy source with a total of %s ends at finish', async (total, last) => {
+    const { onProgress, finish, lines } = barOn({}, { total })
+    void pipe([1, 2, 3].values(), S.forEach(work, { concurrency: 1, onProgress }))()
+    await jest.advanceTimersByTimeAsync(600)
+    finish()
+    finish()
+    expect(lines().slice(1)).toEqual([last])
+    expect(jest.getTimerCount()).toBe(0)
+  })
+})
+
+describe('with a queue', () => {
+  test('counts every kind of outcome once, and jobs that were there before it', async () => {
+    const queue = S.unsafeMakeQueue({ concurrency: 1, capacity: 3, timeout: 300 })
+    const deaf = queue.fork(() => new Promise<E.Either<never, 1>>((resolve) => setTimeout(resolve, 100, E.right(1))))()
+    queue.fork(succeedAfter(100))()
+    const { finish, lines } = barOn({}, { queue, interval: 0 })
+    for (const task of [failAfter(100), succeedAfter(900), succeedAfter(1)]) queue.fork(task)()
+    deaf.cancel()
+    expect(lines().at(-1)).toBe('40%  2/5  2 failed  1 active')
+    await jest.runAllTimersAsync()
+    finish()
+    expect(lines().at(-1)).toBe('100%  5/5  4 failed  8.3/s  in 600ms')
+  })
+
+  test('hears nothing after finish', async () => {
+    const queue = S.unsafeMakeQueue()
+    const { finish, writes } = barOn({}, { queue })
+    finish()
+    queue.fork(succeedAfter(10))()
+    await jest.runAllTimersAsync()
+    expect(writes).toEqual([])
+  })
+
+  test('follows a worker pool', async () => {
+    const pool = S.unsafeMakeWorkerPool([succeedAfter, succeedAfter])
+    const { finish, lines } = barOn({}, { queue: pool })
+    for (const ms of [500, 500, 500]) void pool.run(ms)()
+    await jest.advanceTimersByTimeAsync(1000)
+    finish()
+    expect(lines().at(-1)).toBe('100%  3/3  3/s  in 1s')
+  })
+})
+
+describe('pace', () => {
+  test('a burst is drawn once, its last news follows, and no timer stays even without finish', () => {
+    const { onProgress, lines } = barOn(terminal(80))
+    for (let done = 1; done <= 5000; done++) onProgress(at(done, 0))
+    expect(lines()).toEqual(['1 done'])
+    jest.advanceTimersByTime(100)
+    expect(lines()).toEqual(['1 done', '5,000 done'])
+    expect(jest.getTimerCount()).toBe(0)
+  })
+
+  test('a pending draw does not keep the process alive', () => {
+    const timers = jest.spyOn(globalThis, 'setTimeout')
+    const { onProgress } = barOn({})
+    onProgress(at(1, 0))
+    onProgress(at(2, 0))
+    expect(timers.mock.results.map(({ value }) => value.hasRef())).toEqual([false])
+  })
+
+  test('the rate and the time left follow a change of speed', () => {
+    const { onProgress, lines } = barOn({}, { interval: 0 })
+    for (let done = 1; done <= 1100; done++) {
+      jest.advanceTimersByTime(done <= 1000 ? 10 : 2000)
+      onProgress(at(done, 0, 5000))
+    }
+    expect(lines()[999]).toBe('20%  1,000/5,000  100/s  40s left')
+    expect(lines()[1099]).toBe('22%  1,100/5,000  30/min  2h 10m left')
+  })
+})
+
+describe('on a terminal', () => {
+  function lineAt(columns: number, label = 'Uploading photos'): string {
+    const { onProgress, lines } = barOn(terminal(columns), { label })
+    jest.advanceTimersByTime(10_000)
+    onProgress(at(149, 1, 300, 8))
+    return lines()[0]
+  }
+
+  test.each([
+    [100, 'Uploading photos  ███████████▒············  50%  150/300  1 failed  8 active  15/s  10s left'],
+    [80, 'Uploading photos  ███▒····  50%  150/300  1 failed  8 active  15/s  10s left'],
+    [60, 'Uploading photos  50%  150/300  1 failed  15/s  10s left'],
+    [40, 'Uploading…  150/300  1 failed  10s left'],
+    [18, '150/300  1 failed']
+  ])('%i columns', (columns, line) => expect(lineAt(columns)).toBe(line))
+
+  test('never fills the last column, with wide characters too', () => {
+    for (let columns = 1; columns <= 120; columns++) {
+      const cells = lineAt(columns, '写真🙂'.repeat(9)).replace(/[写真🙂]/gu, 'xx')
+      expect(cells.length).toBeLessThan(columns)
+    }
+  })
+
+  test('follows a resize', () => {
+    const { onProgress, lines, output } = barOn(terminal(80), { interval: 0 })
+    onProgress(at(1, 0, 2))
+    output.columns = 10
+    onProgress(at(1, 0, 2))
+    expect(lines()).toEqual(['████████████············  50%  1/2', '50%  1/2'])
+  })
+
+  test.each([true, false])('has colour only if the output does: %s', (hasColors) => {
+    const { onProgress, writes } = barOn({ ...terminal(80), hasColors: () => hasColors })
+    onProgress(at(1, 1, 3))
+    expect(writes[0].includes('\x1b[31m1 failed\x1b[39m')).toBe(hasColors)
+  })
+
+  test('a dumb terminal gets plain lines', () => {
+    process.env.TERM = 'dumb'
+    const { onProgress, writes } = barOn(terminal(80))
+    onProgress(at(1, 0))
+    expect(writes).toEqual(['1 done\n'])
+  })
+
+  test('log writes above the bar', () => {
+    const { onProgress, log, finish, writes } = barOn(terminal(80))
+    onProgress(at(1, 0))
+    log('one\n\ttwo')()
+    finish()
+    log('after')()
+    expect([writes[1], writes[3]]).toEqual(['\r\x1b[Kone\n\ttwo\n\r1 done\x1b[K', 'after\n'])
+  })
+})
+
+describe('bad input', () => {
+  test.each([{}, terminal(200)])('control codes stay text on %j', (kind) => {
+    const { onProgress, log, lines } = barOn(kind, { label: 'a\x1b[2J\r\n\x9b\u202eb' })
+    log('\x1b]0;title\x07\r')()
+    onProgress(at(1, 0))
+    expect(lines()).toEqual([
+      String.raw`\u001b]0;title\u0007\u000d`,
+      String.raw`a\u001b[2J\u000d\u000a\u009b\u202eb  1 done`
+    ])
+  })
+
+  test('an output that throws from a timer is reported once', () => {
+    const report = jest.spyOn(console, 'error').mockImplementation()
+    const { onProgress, finish, output } = barOn({})
+    onProgress(at(1, 0))
+    output.write = () => {
+      throw new Error('closed')
+    }
+    onProgress(at(2, 0))
+    jest.runAllTimers()
+    finish()
+    expect(report).toHaveBeenCalledTimes(1)
+  })
+
+  test.each([
+    [{ lable: 'x' }, 'did you mean "label"?'],
+    [{ label: 7 }, 'label: expected a string, but got 7'],
+    [{ total: -1 }, 'total: expected a whole number of at least 0, but got -1'],
+    [{ queue: {} }, 'queue: expected a queue or a worker pool'],
+    [{ output: 'stdout' }, 'output: expected a stream'],
+    [{ interval: Infinity }, 'interval: expected a finite duration']
+  ])('%j is refused', (options, message) => {
+    expect(makeProgressBar(options as never)()).toMatchObject({
+      left: { _tag: 'InvalidOptions', message: expect.stringContaining(message) }
+    })
+    expect(() => unsafeMakeProgressBar(options as never)).toThrow(S.InvalidOptions)
+  })
+})
