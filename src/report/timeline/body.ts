@@ -3,8 +3,8 @@ import { formatCount } from '../format'
 import { fit, group, label, path, textWidth } from './svg'
 import { runBars, waitBars } from './bars'
 import { runDensity, waitDensity } from './density'
-import { pack, type Lanes } from './lanes'
-import type { Row, Stretch } from './rows'
+import type { Lanes } from './lanes'
+import { isRefusal, type Row, type Stretch } from './rows'
 import type { Scale } from './scale'
 import { MUTED } from './style'
 
@@ -40,7 +40,7 @@ export const rule = ({ left, width }: Scale, y: number): string =>
 
 /** A refused job has a place in the row, but never waited. */
 function peakOf(waits: Lanes<Stretch>, scale: Scale, y: number): string {
-  const peak = pack(waits.flat().filter(({ life }) => life.outcome !== 'Refused')).length
+  const peak = waits.filter(([first]) => !isRefusal(first)).length
   return group(MUTED, [rowName(`peak ${formatCount(peak)}`, '', scale, y)])
 }
 

@@ -28,12 +28,15 @@ export interface Grouping {
 const MOST_ROWS = 40
 const MOST_SHARED_ROWS = 20
 
-const waitsOf = (lives: ReadonlyArray<Life>): Lanes<Stretch> =>
-  pack(
-    lives
-      .map((life) => ({ life, from: life.arrived, to: life.started ?? life.ended }))
-      .filter(({ life, from, to }) => to > from || life.started === undefined)
-  )
+export const isRefusal = ({ life }: Stretch): boolean => life.outcome === 'Refused'
+
+/** Refusals take no time, so they get a lane of their own, where their marks hide no bar. */
+function waitsOf(lives: ReadonlyArray<Life>): Lanes<Stretch> {
+  const waits = lives
+    .map((life) => ({ life, from: life.arrived, to: life.started ?? life.ended }))
+    .filter(({ life, from, to }) => to > from || life.started === undefined)
+  return [...pack(waits.filter((wait) => !isRefusal(wait))), ...pack(waits.filter(isRefusal))]
+}
 
 const runsOf = (lives: ReadonlyArray<Life>): Lanes<Stretch> =>
   pack(lives.flatMap((life) => (life.started === undefined ? [] : [{ life, from: life.started, to: life.ended }])))
