@@ -3,6 +3,7 @@ import { getEventListeners } from 'node:events'
 import * as fc from 'fast-check'
 import * as E from 'fp-ts/Either'
 import * as S from 'fp-ts-scheduler'
+import { arbitraryQueueOptions, arbitraryWorkload, plannedTask } from 'fp-ts-scheduler/testing'
 import { build, program, World, type Program } from './generators/programs'
 import { between } from './generators/settings'
 import { law } from './runs'
@@ -91,4 +92,24 @@ law(
       []
     )
   })
+)
+
+law(
+  'jobs that are cancelled together all leave: none starts in the place that another frees',
+  RUNS,
+  fc.asyncProperty(arbitraryWorkload(), arbitraryQueueOptions(), between(0, 10), ({ jobs }, options, at) =>
+    onVirtualTime(async () => {
+      const queue = S.unsafeMakeQueue({ rate: { limit: 3, per: 20 }, ...options, paused: false })
+      const controller = new AbortController()
+      void S.withSignal(controller.signal)(
+        S.allSettled()(jobs.map((job) => queue.runWith(job.options ?? {})(plannedTask(job))))
+      )()
+      await delay(at)
+      const tags: string[] = []
+      queue.subscribe(({ _tag }) => void tags.push(_tag))()
+      controller.abort()
+      await delay(LONG_AFTER)
+      ok(!tags.includes('Started'), `${tags}`)
+    })
+  )
 )

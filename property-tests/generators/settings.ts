@@ -31,11 +31,15 @@ export const settings = (oneIn: number) =>
     capacity: fc.constantFrom(0, 1, 2, 4, Infinity),
     timeout: fc.constantFrom(2, 5, 10, Infinity),
     queueTimeout: fc.constantFrom(2, 5, 20, Infinity),
-    grace: fc.constantFrom(0, 3, Infinity)
+    grace: fc.constantFrom(0, 3, 3, Infinity)
   })
 
 export const setup: fc.Arbitrary<Setup> = fc
-  .tuple(between(1, 3), settings(4), sparse<Setup>(4, { paused: fc.constant(true), lifo: fc.constant(true) } as never))
+  .tuple(
+    between(1, 3),
+    fc.oneof(settings(5), settings(2)),
+    sparse<Pick<Setup, 'paused' | 'lifo'>>(4, { paused: fc.constant(true), lifo: fc.constant(true) })
+  )
   .map(([concurrency, limits, manner]) => ({ concurrency, ...limits, ...manner }))
 
 export const request: fc.Arbitrary<Request> = fc
