@@ -75,7 +75,11 @@ export const scoped =
     const scope = currentScope()
     const bind =
       <E2, B>(task: TaskEither<E2, B>): TaskEither<E2 | Fault, B> =>
-      () =>
-        attempt(scope?.ended === false ? scope : undefined, task)
+      () => {
+        // A narrower scope, such as that of a timeout around the bound task, must still be able to cancel it.
+        const here = currentScope()
+        const carried = scope?.ended === false && here?.liesIn(scope) !== true
+        return attempt(carried ? scope : here, task)
+      }
     return attempt(scope, () => f(bind)())
   }

@@ -2,18 +2,16 @@
 import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import { control, type Draft } from './draft'
-import { byId, compareKeys, type Job, type Key } from './job'
+import { byId, byOrder, compareKeys, type Job, type Key } from './job'
 import type { KeyRecord, State } from './state'
 
 const hasKey = (key: Key, record: KeyRecord<unknown>): number => compareKeys(key, record.key)
 
-const byOrder = (a: Job<unknown>, b: Job<unknown>): number => a.order - b.order
-
 export const keyRecord = <P>(state: State<P>, { terms: { key } }: Job<P>): KeyRecord<P> | undefined =>
   key === undefined ? undefined : Tree.find(state.keys, key, hasKey)
 
-function setKey<P>({ state }: Draft<P>, key: Key, holder: number, followers: Sorted.Sorted<Job<P>>): void {
-  state.keys = Tree.set(state.keys, key, { key, holder, followers }, hasKey)
+function setKey<P>(draft: Draft<P>, key: Key, holder: number, followers: Sorted.Sorted<Job<P>>): void {
+  draft.keys = Tree.set(draft.keys, key, { key, holder, followers }, hasKey)
 }
 
 /** The waiting job that would start next. */
@@ -21,22 +19,20 @@ export const firstReady = <P>({ waiting, controls, line }: State<P>): Job<P> | u
   waiting === 0 ? undefined : (Sorted.first(controls.express) ?? controls.discipline.first(line))
 
 export function addReady<P>(draft: Draft<P>, job: Job<P>): void {
-  const { state } = draft
-  if (job.pass === 'none') state.line = state.controls.discipline.add(state.line, job)
-  else control(draft, { express: Sorted.add<Job<P>>(state.controls.express, job, byOrder) })
+  if (job.pass === 'none') draft.line = draft.controls.discipline.add(draft.line, job)
+  else control(draft, { express: Sorted.add<Job<P>>(draft.controls.express, job, byOrder) })
 }
 
 export function removeReady<P>(draft: Draft<P>, job: Job<P>): void {
-  const { state } = draft
-  if (job.pass === 'none') state.line = state.controls.discipline.remove(state.line, job)
-  else control(draft, { express: Sorted.remove<Job<P>>(state.controls.express, job, byOrder) })
+  if (job.pass === 'none') draft.line = draft.controls.discipline.remove(draft.line, job)
+  else control(draft, { express: Sorted.remove<Job<P>>(draft.controls.express, job, byOrder) })
 }
 
 /** Gives the job its key, or a place behind the key's holder. True if nothing keeps it from being ready. */
 export function claimKey<P>(draft: Draft<P>, job: Job<P>): boolean {
   const { key } = job.terms
   if (key === undefined) return true
-  const record = keyRecord(draft.state, job)
+  const record = keyRecord(draft, job)
   if (record === undefined) setKey(draft, key, job.id, Sorted.empty)
   else setKey(draft, key, record.holder, Sorted.add<Job<P>>(record.followers, job, byId))
   return record === undefined
@@ -44,11 +40,11 @@ export function claimKey<P>(draft: Draft<P>, job: Job<P>): boolean {
 
 /** Hands the key that `job` holds to the next in turn, or forgets it. */
 export function passKey<P>(draft: Draft<P>, job: Job<P>): void {
-  const record = keyRecord(draft.state, job)
+  const record = keyRecord(draft, job)
   if (record === undefined) return
   const heir = Sorted.first(record.followers)
   if (heir === undefined) {
-    draft.state.keys = Tree.set(draft.state.keys, record.key, undefined, hasKey)
+    draft.keys = Tree.set(draft.keys, record.key, undefined, hasKey)
   } else {
     setKey(draft, record.key, heir.id, Sorted.dropFirst(record.followers))
     addReady(draft, heir)
@@ -57,7 +53,7 @@ export function passKey<P>(draft: Draft<P>, job: Job<P>): void {
 
 /** Takes a waiting job out of wherever it is, and puts a new version of it there if one is given. */
 export function replaceWaiting<P>(draft: Draft<P>, job: Job<P>, successor: Job<P> | undefined): void {
-  const record = keyRecord(draft.state, job)
+  const record = keyRecord(draft, job)
   if (record !== undefined && record.holder !== job.id) {
     const others = Sorted.remove<Job<P>>(record.followers, job, byId)
     setKey(

@@ -32,21 +32,17 @@ export interface Discipline<Line = unknown, J = WaitingJob> {
   first(line: Line): J | undefined
 }
 
-type Ranked = Pick<WaitingJob, 'priority' | 'order'>
+const priorityThenOrder = (a: WaitingJob, b: WaitingJob): number => b.priority - a.priority || a.order - b.order
 
-const priorityThenOrder = (a: Ranked, b: Ranked): number => b.priority - a.priority || a.order - b.order
-
-export const sortedBy = <J>(order: (a: J, b: J) => number): Discipline<Sorted.Sorted<J>, J> => ({
+const sortedBy = <J>(order: (a: J, b: J) => number): Discipline<Sorted.Sorted<J>, J> => ({
   empty: Sorted.empty,
   add: (line, job) => Sorted.add(line, job, order),
   remove: (line, job) => Sorted.remove(line, job, order),
   first: Sorted.first
 })
 
-export const priorityLine = <J extends Ranked>(): Discipline<Sorted.Sorted<J>, J> => sortedBy<J>(priorityThenOrder)
-
 /** The default discipline: higher priority first, and the oldest among equals. */
-export const byPriority: Discipline = /* @__PURE__ */ priorityLine<WaitingJob>()
+export const byPriority: Discipline = /* @__PURE__ */ sortedBy(priorityThenOrder)
 
 /** Higher priority first, and the newest among equals. */
 export const lifo: Discipline = /* @__PURE__ */ sortedBy<WaitingJob>(
@@ -77,7 +73,7 @@ function named(name: Key | undefined, group: Group<unknown>): number {
 const atTurn = (turn: number, group: Group<unknown>): number => turn - group.turn
 
 function withGroup<J>(rotation: Rotation<J>, oldTurn: number, group: Group<J>): Rotation<J> {
-  const kept = Sorted.first(group.jobs) === undefined ? undefined : group
+  const kept = Sorted.isEmpty(group.jobs) ? undefined : group
   const byTurn = oldTurn === group.turn ? rotation.byTurn : Tree.set(rotation.byTurn, oldTurn, undefined, atTurn)
   return {
     byName: Tree.set(rotation.byName, group.name, kept, named),

@@ -11,6 +11,7 @@ import {
   reject,
   removeOffer,
   startArriving,
+  startOffered,
   startWaiting
 } from './lifecycle'
 import { exceededLimit, notBefore, slideTo } from './pace'
@@ -26,11 +27,11 @@ export function hasSlot({ running, controls }: State<unknown>, pass: Pass): bool
 }
 
 /** The time before which no job of this cost may start. */
-export function pacedUntil<P>({ state, now }: Draft<P>, cost: number): number {
-  const { heldUntil } = state.controls
-  if (state.pace === undefined) return heldUntil
-  state.pace = slideTo(state.pace, now)
-  return Math.max(heldUntil, notBefore(state.pace, cost))
+export function pacedUntil<P>(draft: Draft<P>, cost: number): number {
+  const { heldUntil } = draft.controls
+  if (draft.pace === undefined) return heldUntil
+  draft.pace = slideTo(draft.pace, draft.now)
+  return Math.max(heldUntil, notBefore(draft.pace, cost))
 }
 
 function tooCostly({ pace }: State<unknown>, job: Job<unknown>): Reason | undefined {
@@ -39,29 +40,28 @@ function tooCostly({ pace }: State<unknown>, job: Job<unknown>): Reason | undefi
 }
 
 /** Why the job at the head of the backlog can never start, if that is so. */
-function hopeless<P>({ state, now }: Draft<P>, job: Job<P>): Reason | undefined {
+function hopeless<P>(draft: Draft<P>, job: Job<P>): Reason | undefined {
   // The timer may be late, and a job must not start after its time to wait is over.
-  const entry = Sorted.first(state.deadlines) === undefined ? undefined : entryOf(state, job.id)
-  if (entry !== undefined && entry.deadline < now) return { _tag: 'QueueTimeout', ms: entry.allowed }
-  const fault = job.pass === 'none' ? state.controls.discipline.fault?.(state.line) : undefined
+  const entry = Sorted.isEmpty(draft.deadlines) ? undefined : entryOf(draft, job.id)
+  if (entry !== undefined && entry.deadline < draft.now) return { _tag: 'QueueTimeout', ms: entry.allowed }
+  const fault = job.pass === 'none' ? draft.controls.discipline.fault?.(draft.line) : undefined
   if (fault !== undefined) return { _tag: 'BrokenDiscipline', cause: fault.cause }
-  return job.pass === 'limits' ? undefined : tooCostly(state, job)
+  return job.pass === 'limits' ? undefined : tooCostly(draft, job)
 }
 
 const canStartArriving = <P>(draft: Draft<P>, job: Job<P>): boolean =>
-  hasSlot(draft.state, 'none') &&
-  firstReady(draft.state) === undefined &&
-  keyRecord(draft.state, job) === undefined &&
+  hasSlot(draft, 'none') &&
+  firstReady(draft) === undefined &&
+  keyRecord(draft, job) === undefined &&
   pacedUntil(draft, job.terms.cost) <= draft.now
 
 /** Starts, enqueues, holds or refuses a job that arrives. True if it started. */
 export function arrive<P>(draft: Draft<P>, job: Job<P>, offered: boolean, mayStart: boolean): boolean {
-  const { state } = draft
-  const { closed, capacity, offers } = state.controls
-  const hasRoom = state.waiting < capacity
-  const refusal: Reason | undefined = closed ? { _tag: 'Closed' } : tooCostly(state, job)
+  const { closed, capacity, offers } = draft.controls
+  const hasRoom = draft.waiting < capacity
+  const refusal: Reason | undefined = closed ? { _tag: 'Closed' } : tooCostly(draft, job)
   if (refusal !== undefined) reject(draft, 'Refuse', job, refusal)
-  else if (offered && Sorted.first(offers) !== undefined) holdOffer(draft, job)
+  else if (offered && !Sorted.isEmpty(offers)) holdOffer(draft, job)
   // With no room to wait for an `Advance`, it is now or never.
   else if ((mayStart || !hasRoom) && canStartArriving(draft, job)) {
     startArriving(draft, job, offered)
@@ -74,11 +74,10 @@ export function arrive<P>(draft: Draft<P>, job: Job<P>, offered: boolean, maySta
 
 /** Accepts offers while there is room. Gives the first one left, if it needs only a slot to start. */
 function admitOffers<P>(draft: Draft<P>): Job<P> | undefined {
-  const { state } = draft
-  for (let job = Sorted.first(state.controls.offers); job !== undefined; job = Sorted.first(state.controls.offers)) {
-    const refusal = tooCostly(state, job)
+  for (let job = Sorted.first(draft.controls.offers); job !== undefined; job = Sorted.first(draft.controls.offers)) {
+    const refusal = tooCostly(draft, job)
     if (refusal !== undefined) dropOffer(draft, job, refusal)
-    else if (state.waiting >= state.controls.capacity) return keyRecord(state, job) === undefined ? job : undefined
+    else if (draft.waiting >= draft.controls.capacity) return keyRecord(draft, job) === undefined ? job : undefined
     else {
       removeOffer(draft, job)
       enqueue(draft, job, true)
@@ -93,25 +92,20 @@ function admitOffers<P>(draft: Draft<P>): Job<P> | undefined {
  * pause or clear the scheduler before the next.
  */
 export function dispatch<P>(draft: Draft<P>, mayStart: boolean): number {
-  const { state, now } = draft
-  for (;;) {
-    const offer = admitOffers(draft)
-    const ready = firstReady(state)
+  for (; ; mayStart = false) {
+    const offer = Sorted.isEmpty(draft.controls.offers) ? undefined : admitOffers(draft)
+    if (!hasSlot(draft, Sorted.first(draft.controls.express)?.pass ?? 'none')) return Infinity
+    const ready = firstReady(draft)
     const job = ready ?? offer
     if (job === undefined) return Infinity
     const reason = ready === undefined ? undefined : hopeless(draft, ready)
     if (reason !== undefined) {
       dropWaiting(draft, job, reason)
-    } else {
-      if (!hasSlot(state, job.pass)) return Infinity
-      const time = job.pass === 'limits' ? now : pacedUntil(draft, job.terms.cost)
-      if (time > now || !mayStart) return time
-      if (job === ready) startWaiting(draft, job)
-      else {
-        removeOffer(draft, job)
-        startArriving(draft, job, true)
-      }
+      continue
     }
-    mayStart = false
+    const time = job.pass === 'limits' ? draft.now : pacedUntil(draft, job.terms.cost)
+    if (time > draft.now || !mayStart) return time
+    if (job === ready) startWaiting(draft, job)
+    else startOffered(draft, job)
   }
 }

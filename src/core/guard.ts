@@ -1,6 +1,7 @@
 import * as Tree from './collections/tree'
-import { byPriority, priorityLine, type Discipline, type WaitingJob } from './discipline'
+import { byPriority, type Discipline, type WaitingJob } from './discipline'
 import type { Job } from './job'
+import * as Levels from './levels'
 
 /** A discipline that never throws and never loses a job. */
 export interface SafeDiscipline<P, Line = unknown> extends Discipline<Line, Job<P>> {
@@ -27,7 +28,7 @@ interface Guarded<P> {
 
 const hasId = (id: number, item: { readonly job: Job<unknown> }): number => id - item.job.id
 
-const viewOf = ({ id, order, priority, terms: { key, cost, label, data } }: Job<unknown>): WaitingJob => ({
+const viewOf = ({ id, order, terms: { priority, key, cost, label, data } }: Job<unknown>): WaitingJob => ({
   id,
   order,
   priority,
@@ -81,6 +82,6 @@ function guard<P>(discipline: Discipline): SafeDiscipline<P, Guarded<P>> {
   }
 }
 
-/** The default discipline runs no user code, so it needs no guard. */
+/** The default order runs no user code, so it needs no guard, and it has a line of its own that is quicker. */
 export const safeDiscipline = <P>(discipline: Discipline = byPriority): SafeDiscipline<P> =>
-  discipline === byPriority ? priorityLine<Job<P>>() : guard<P>(discipline)
+  discipline === byPriority ? Levels.discipline<P>() : guard<P>(discipline)

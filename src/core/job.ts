@@ -42,13 +42,15 @@ export interface Job<P> {
   readonly id: number
   /** Breaks ties, lowest first. Its magnitude grows with recency, and it is negative for a job put at the front. */
   readonly order: number
-  readonly priority: number
   readonly pass: Pass
+  /** As submitted, but for a later `SetPriority`. */
   readonly terms: Terms
   readonly payload: P
 }
 
 export const byId = (a: { readonly id: number }, b: { readonly id: number }): number => a.id - b.id
+
+export const byOrder = (a: Job<unknown>, b: Job<unknown>): number => a.order - b.order
 
 export function compareKeys(a: Key, b: Key): number {
   if (a === b) return 0

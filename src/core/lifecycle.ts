@@ -9,30 +9,29 @@ import type { Entry } from './state'
 import { entryFor, entryOf, retrack } from './tracking'
 
 export function reject<P>(draft: Draft<P>, _tag: 'Fail' | 'Refuse', job: Job<P>, reason: Reason): void {
-  emit(draft, { _tag, job, reason, waiting: draft.state.waiting, running: draft.state.running })
+  emit(draft, { _tag, job, reason, waiting: draft.waiting, running: draft.running })
 }
 
 export function holdOffer<P>(draft: Draft<P>, job: Job<P>): void {
-  control(draft, { offers: Sorted.append(draft.state.controls.offers, job) })
+  control(draft, { offers: Sorted.append(draft.controls.offers, job) })
   retrack(draft, undefined, entryFor(job, 'offered', draft.now, Infinity))
 }
 
 export function removeOffer<P>(draft: Draft<P>, job: Job<P>): void {
-  control(draft, { offers: Sorted.remove<Job<P>>(draft.state.controls.offers, job, byId) })
-  retrack(draft, entryOf(draft.state, job.id), undefined)
+  control(draft, { offers: Sorted.remove<Job<P>>(draft.controls.offers, job, byId) })
+  retrack(draft, entryOf(draft, job.id), undefined)
 }
 
 function announce<P>(draft: Draft<P>, job: Job<P>, offered: boolean): void {
-  const { controls, waiting, running } = draft.state
+  const { controls, waiting, running } = draft
   if (offered || controls.observed) emit(draft, { _tag: 'Admit', job, waiting, running })
 }
 
 /** Accepts a job into the backlog. */
 export function enqueue<P>(draft: Draft<P>, job: Job<P>, offered: boolean): void {
-  const { state } = draft
-  state.waiting++
+  draft.waiting++
   if (claimKey(draft, job)) addReady(draft, job)
-  const allowed = job.terms.queueTimeout ?? state.controls.queueTimeout
+  const allowed = job.terms.queueTimeout ?? draft.controls.queueTimeout
   if (job.terms.tracked || allowed < Infinity) retrack(draft, undefined, entryFor(job, 'waiting', draft.now, allowed))
   announce(draft, job, offered)
 }
@@ -44,49 +43,53 @@ export function startArriving<P>(draft: Draft<P>, job: Job<P>, offered: boolean)
   occupySlot(draft, job, undefined)
 }
 
+export function startOffered<P>(draft: Draft<P>, job: Job<P>): void {
+  removeOffer(draft, job)
+  startArriving(draft, job, true)
+}
+
 export function startWaiting<P>(draft: Draft<P>, job: Job<P>): void {
   removeReady(draft, job)
-  draft.state.waiting--
-  occupySlot(draft, job, entryOf(draft.state, job.id))
+  draft.waiting--
+  occupySlot(draft, job, entryOf(draft, job.id))
 }
 
 function occupySlot<P>(draft: Draft<P>, job: Job<P>, entry: Entry<P> | undefined): void {
-  const { state, now } = draft
-  const { controls } = state
+  const { now } = draft
+  const { controls } = draft
   const allowed = job.terms.timeout ?? controls.timeout
   const tracked = entry !== undefined || job.terms.tracked || allowed < Infinity
   if (tracked) retrack(draft, entry, entryFor(job, 'running', now, allowed))
-  if (state.pace !== undefined) state.pace = recordStart(state.pace, job.terms.cost, now)
-  state.running++
-  emit(draft, { _tag: 'Start', job, tracked, waiting: state.waiting, running: state.running })
-  if (state.running === controls.concurrency) notify(draft, 'Saturated')
+  if (draft.pace !== undefined) draft.pace = recordStart(draft.pace, job.terms.cost, now)
+  draft.running++
+  emit(draft, { _tag: 'Start', job, tracked, waiting: draft.waiting, running: draft.running })
+  if (draft.running === controls.concurrency) notify(draft, 'Saturated')
 }
 
 function leaveFlush<P>(draft: Draft<P>, job: Job<P>): void {
-  if (job.pass === 'limits') control(draft, { flushing: draft.state.controls.flushing - 1 })
+  if (job.pass === 'limits') control(draft, { flushing: draft.controls.flushing - 1 })
 }
 
 function freeSlot<P>(draft: Draft<P>, job: Job<P>): void {
-  draft.state.running--
+  draft.running--
   passKey(draft, job)
   leaveFlush(draft, job)
 }
 
 export function end<P, R>(draft: Draft<P, R>, job: Job<P>, result: R): void {
-  const { state } = draft
-  const entry = entryOf(state, job.id)
+  const entry = entryOf(draft, job.id)
   if (entry !== undefined) retrack(draft, entry, undefined)
-  if (entry?.phase === 'abandoned') control(draft, { abandoned: state.controls.abandoned - 1 })
+  if (entry?.phase === 'abandoned') control(draft, { abandoned: draft.controls.abandoned - 1 })
   else freeSlot(draft, job)
   if (entry === undefined || entry.phase === 'running') {
-    emit(draft, { _tag: 'Settle', job, result, waiting: state.waiting, running: state.running })
+    emit(draft, { _tag: 'Settle', job, result, waiting: draft.waiting, running: draft.running })
   }
 }
 
 export function dropWaiting<P>(draft: Draft<P>, job: Job<P>, reason: Reason): void {
   replaceWaiting(draft, job, undefined)
-  draft.state.waiting--
-  retrack(draft, entryOf(draft.state, job.id), undefined)
+  draft.waiting--
+  retrack(draft, entryOf(draft, job.id), undefined)
   leaveFlush(draft, job)
   reject(draft, 'Fail', job, reason)
 }
@@ -111,7 +114,7 @@ export function cancel<P>(draft: Draft<P>, entry: Entry<P>, reason: Reason): voi
 export function expire<P>(draft: Draft<P>, entry: Entry<P>): void {
   const { job, phase, deadline, allowed } = entry
   if (phase === 'waiting') return dropWaiting(draft, job, { _tag: 'QueueTimeout', ms: allowed })
-  const { grace, abandoned } = draft.state.controls
+  const { grace, abandoned } = draft.controls
   if (phase !== 'overdue' && grace > 0) {
     retrack(draft, entry, entryFor(job, 'overdue', deadline, grace))
   } else {

@@ -10,7 +10,7 @@ import type { State } from './state'
 function readyJobs<P>(state: State<P>, most: number): Array<Job<P>> {
   const draft = open(state, 0)
   const jobs: Array<Job<P>> = []
-  for (let job = firstReady(state); job !== undefined && jobs.length < most; job = firstReady(draft.state)) {
+  for (let job = firstReady(state); job !== undefined && jobs.length < most; job = firstReady(draft)) {
     jobs.push(job)
     removeReady(draft, job)
   }
@@ -28,7 +28,7 @@ export function waitingJobs<P>(state: State<P>): ReadonlyArray<Job<P>> {
     if (follower !== undefined && !readyIds.has(holder)) passKey(draft, follower)
   }
   const jobs: Array<Job<P>> = []
-  for (let job = firstReady(draft.state); job !== undefined; job = firstReady(draft.state)) {
+  for (let job = firstReady(draft); job !== undefined; job = firstReady(draft)) {
     jobs.push(job)
     removeReady(draft, job)
     passKey(draft, job)
@@ -51,7 +51,7 @@ export function nextRound<P>(state: State<P>): ReadonlyArray<Job<P>> {
 
 /** Whether no job waits, runs or is on offer. Abandoned tasks do not count. */
 export const isIdle = ({ waiting, running, controls }: State<unknown>): boolean =>
-  waiting === 0 && running === 0 && Sorted.first(controls.offers) === undefined
+  waiting === 0 && running === 0 && Sorted.isEmpty(controls.offers)
 
 /** Whether a slot is free that no waiting job could take. */
 export const hasVacancy = (state: State<unknown>): boolean => hasSlot(state, 'none') && firstReady(state) === undefined

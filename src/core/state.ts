@@ -55,6 +55,10 @@ export interface State<P> {
   readonly running: number
   /** The id that the next job will take. */
   readonly nextId: number
+  /** @internal The time of the last step. */
+  readonly now: number
+  /** @internal Used only during a step: see `Draft`. */
+  readonly commands: unknown
   /** @internal A `Continue` awaits its `Advance`. */
   readonly continuing: boolean
   /** @internal The waiting jobs whose key is free, in the discipline's hands. */
@@ -100,6 +104,8 @@ export function initial<P>(config: Config = {}): State<P> {
     waiting: 0,
     running: 0,
     nextId: 1,
+    now: 0,
+    commands: undefined,
     continuing: false,
     line: discipline.empty,
     keys: Tree.empty,

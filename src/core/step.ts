@@ -1,6 +1,6 @@
 import * as Sorted from './collections/sorted'
 import { arrive, dispatch } from './dispatch'
-import { control, emit, notify, open, type Draft } from './draft'
+import { control, emit, notify, open, takeCommands, type Draft } from './draft'
 import type { Job, Terms } from './job'
 import { cancel, end, expire } from './lifecycle'
 import type { Command, Input } from './protocol'
@@ -9,7 +9,6 @@ import { paceAfter, type State } from './state'
 import { abort, clear, close, flush, rearrange, setPaused, setPriority, startRound, trackWaiting } from './steering'
 import { entryOf } from './tracking'
 
-const NO_COMMANDS: ReadonlyArray<never> = []
 const CONTINUE = { _tag: 'Continue' } as const
 
 /**
@@ -18,45 +17,50 @@ const CONTINUE = { _tag: 'Continue' } as const
  */
 export function step<P, R>(state: State<P>, input: Input<P, R>): readonly [State<P>, ReadonlyArray<Command<P, R>>] {
   const draft = open<P, R>(state, input.now)
-  // A start may share a step only with commands that run no user code, which might want to prevent it.
-  let mayStart = !state.continuing && !state.controls.observed
-  switch (input._tag) {
-    case 'Submit':
-    case 'Offer':
-      if (arrive(draft, newJob(draft, input.terms, input.payload), input._tag === 'Offer', mayStart)) mayStart = false
-      break
-    case 'End':
-      end(draft, input.job, input.result)
-      break
-    case 'Advance':
-      draft.state.continuing = false
-      mayStart = true
-      break
-    default:
-      steer(draft, input)
-      mayStart = false
-  }
+  const mayStart = apply(draft, input)
   const nextStartAt = dispatch(draft, mayStart)
   if (state.controls.observed) noticeMilestones(draft, state)
   planAhead(draft, nextStartAt)
-  return [draft.state, draft.commands ?? NO_COMMANDS]
+  return [draft, takeCommands(draft)]
+}
+
+/**
+ * True if a job may still start in this step. A start may share a step only with commands that run no user code,
+ * which might want to prevent it.
+ */
+function apply<P, R>(draft: Draft<P, R>, input: Input<P, R>): boolean {
+  const mayStart = !draft.continuing && !draft.controls.observed
+  switch (input._tag) {
+    case 'Submit':
+    case 'Offer':
+      return !arrive(draft, newJob(draft, input.terms, input.payload), input._tag === 'Offer', mayStart) && mayStart
+    case 'End':
+      end(draft, input.job, input.result)
+      return mayStart
+    case 'Advance':
+      draft.continuing = false
+      return true
+    default:
+      steer(draft, input)
+      return false
+  }
 }
 
 function newJob<P>(draft: Draft<P>, terms: Terms, payload: P): Job<P> {
-  const id = draft.state.nextId++
-  return { id, order: terms.front ? -id : id, priority: terms.priority, pass: 'none', terms, payload }
+  const id = draft.nextId++
+  return { id, order: terms.front ? -id : id, pass: 'none', terms, payload }
 }
 
 function steer<P>(draft: Draft<P>, input: Input<P>): void {
-  const { state, now } = draft
+  const { now } = draft
   switch (input._tag) {
     case 'Tick':
-      for (let due = Sorted.first(state.deadlines); due && due.deadline <= now; due = Sorted.first(state.deadlines)) {
+      for (let due = Sorted.first(draft.deadlines); due && due.deadline <= now; due = Sorted.first(draft.deadlines)) {
         expire(draft, due)
       }
       return
     case 'Cancel': {
-      const entry = entryOf(state, input.id)
+      const entry = entryOf(draft, input.id)
       return entry && cancel(draft, entry, { _tag: 'Cancelled', cause: input.cause })
     }
     case 'Clear':
@@ -79,30 +83,30 @@ function steer<P>(draft: Draft<P>, input: Input<P>): void {
     case 'Close':
       return close(draft)
     case 'Hold':
-      return control(draft, { heldUntil: Math.max(state.controls.heldUntil, now + input.duration) })
+      return control(draft, { heldUntil: Math.max(draft.controls.heldUntil, now + input.duration) })
     case 'Configure':
-      state.pace = paceAfter(state.pace, input.changes)
+      draft.pace = paceAfter(draft.pace, input.changes)
       return control(draft, input.changes)
   }
 }
 
 function noticeMilestones<P>(draft: Draft<P>, before: State<P>): void {
-  if (before.waiting > 0 && draft.state.waiting === 0) notify(draft, 'Empty')
-  if (!isIdle(before) && isIdle(draft.state)) notify(draft, 'Idle')
+  if (before.waiting > 0 && draft.waiting === 0) notify(draft, 'Empty')
+  if (!isIdle(before) && isIdle(draft)) notify(draft, 'Idle')
 }
 
 /** Asks to be called again: at the next deadline or paced start, and at once if a job is eligible. */
 function planAhead<P>(draft: Draft<P>, nextStartAt: number): void {
-  const { state, now } = draft
+  const { now } = draft
   const eligible = nextStartAt <= now
-  const deadline = Sorted.first(state.deadlines)?.deadline ?? Infinity
+  const deadline = Sorted.first(draft.deadlines)?.deadline ?? Infinity
   const wakeAt = eligible || deadline < nextStartAt ? deadline : nextStartAt
-  if (wakeAt !== state.controls.wakeAt) {
+  if (wakeAt !== draft.controls.wakeAt) {
     control(draft, { wakeAt })
     emit(draft, { _tag: 'Wake', at: wakeAt })
   }
-  if (eligible && !state.continuing) {
-    state.continuing = true
+  if (eligible && !draft.continuing) {
+    draft.continuing = true
     emit(draft, CONTINUE)
   }
 }

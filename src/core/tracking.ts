@@ -20,12 +20,12 @@ export const entryFor = <P>(job: Job<P>, phase: Phase, from: number, allowed: nu
 })
 
 /** Replaces a job's entry. Either side may be absent. */
-export function retrack<P>({ state }: Draft<P>, old: Entry<P> | undefined, entry: Entry<P> | undefined): void {
+export function retrack<P>(draft: Draft<P>, old: Entry<P> | undefined, entry: Entry<P> | undefined): void {
   const id = (entry ?? old)?.job.id
   if (id === undefined) return
-  state.entries = Tree.set(state.entries, id, entry, hasId)
+  draft.entries = Tree.set(draft.entries, id, entry, hasId)
   if (old !== undefined && old.deadline < Infinity)
-    state.deadlines = Sorted.remove<Entry<P>>(state.deadlines, old, byDeadline)
+    draft.deadlines = Sorted.remove<Entry<P>>(draft.deadlines, old, byDeadline)
   if (entry !== undefined && entry.deadline < Infinity)
-    state.deadlines = Sorted.add<Entry<P>>(state.deadlines, entry, byDeadline)
+    draft.deadlines = Sorted.add<Entry<P>>(draft.deadlines, entry, byDeadline)
 }

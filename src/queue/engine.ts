@@ -6,7 +6,7 @@ import { Cancelled } from '../errors'
 import type { Result } from '../result'
 import { observe } from '../runtime/call'
 import { now } from '../runtime/clock'
-import { captureContext, within } from '../runtime/context'
+import { within } from '../runtime/context'
 import { Interpreter, needsClock, type Owner } from '../runtime/interpreter'
 import { Scope } from '../runtime/scope'
 import { onAbort } from '../runtime/signals'
@@ -75,7 +75,6 @@ export class Engine implements Owner<QueuedTask> {
     const now = interpreter.now()
     if (interpreter.timed) ticket.noted().enqueuedAt = now
     interpreter.send({ _tag, now, terms, payload: ticket })
-    if (!ticket.started) ticket.context = captureContext()
   }
 
   onCommand(command: Happening, at: number, answer: Result | undefined): void {

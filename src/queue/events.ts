@@ -84,10 +84,10 @@ const FAILURE_TAGS: Partial<Record<string, QueueEvent['_tag']>> = {
 export function eventFor(command: Happening, at: number, answer: Result | undefined, since: number): QueueEvent {
   const base = { _tag: tagOf(command), at, waiting: command.waiting, running: command.running }
   if (command._tag === 'Notice') return base as QueueEvent
-  const { id, priority, terms, payload } = command.job
+  const { id, terms, payload } = command.job
   const enqueuedAt = payload.notes?.enqueuedAt ?? since
   const startedAt = payload.notes?.startedAt ?? (payload.started ? since : at)
-  const { label, key, data, cost } = terms
+  const { label, key, data, priority, cost } = terms
   const job = { id, label, key, data, priority, cost, waited: startedAt - enqueuedAt, ran: at - startedAt }
   const outcome = answer && (answer._tag === 'Right' ? { value: answer.right } : { error: answer.left })
   // The core's reason fixes both the tag and the class of the error, which the types cannot see.

@@ -1,12 +1,13 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Result } from '../result'
-import type { Context } from '../runtime/context'
+import { Context } from '../runtime/context'
 import type { Ticket } from '../runtime/interpreter'
 import type { Scope } from '../runtime/scope'
 import type { Job } from './types'
 
 /** What only some jobs need. */
 export interface Notes {
+  scope: Scope | undefined
   enqueuedAt: number | undefined
   startedAt: number | undefined
   handle: Job | undefined
@@ -16,16 +17,24 @@ export interface Notes {
 const nothing = (): void => undefined
 
 /** A task in a queue. There may be millions, so it has few fields, and lets go of each as soon as it can. */
-export class QueuedTask implements Ticket {
-  scope: Scope | undefined = undefined
-  context: Context | undefined = undefined
+export class QueuedTask extends Context implements Ticket {
   notes: Notes | undefined = undefined
   started = false
 
   constructor(
     private task: TaskEither<unknown, unknown> | undefined,
     private resolve: (result: Result) => void
-  ) {}
+  ) {
+    super('fp-ts-scheduler')
+  }
+
+  get scope(): Scope | undefined {
+    return this.notes?.scope
+  }
+
+  set scope(scope: Scope | undefined) {
+    this.noted().scope = scope
+  }
 
   call(): Promise<Result> {
     const task = this.task as TaskEither<unknown, unknown>
@@ -55,6 +64,12 @@ export class QueuedTask implements Ticket {
   }
 
   noted(): Notes {
-    return (this.notes ??= { enqueuedAt: undefined, startedAt: undefined, handle: undefined, onAdmit: undefined })
+    return (this.notes ??= {
+      scope: undefined,
+      enqueuedAt: undefined,
+      startedAt: undefined,
+      handle: undefined,
+      onAdmit: undefined
+    })
   }
 }

@@ -38,12 +38,13 @@ export function currentScope(): Scope | undefined {
 export const within = <A, B>(scope: Scope | undefined, f: (argument: A) => B, argument: A): B =>
   storage.getStore() === scope ? f(argument) : storage.run(scope, f, argument)
 
-/** A caller's whole async context (every `AsyncLocalStorage`, tracing), kept for a task that starts later. */
-export interface Context {
-  runInAsyncScope<This, A>(f: (this: This, argument: A) => void, self: This, argument: A): void
+class NoContext {
+  constructor(_type: string) {}
+
+  runInAsyncScope<This, A>(f: (this: This, argument: A) => void, self: This, argument: A): void {
+    f.call(self, argument)
+  }
 }
 
-const NO_DESTROY_HOOK = { requireManualDestroy: true }
-
-export const captureContext = (): Context | undefined =>
-  asyncHooks && new asyncHooks.AsyncResource('fp-ts-scheduler', NO_DESTROY_HOOK)
+/** Keeps the whole async context in which it was made (every `AsyncLocalStorage`, tracing), for a later call. */
+export const Context: typeof NoContext = asyncHooks?.AsyncResource ?? NoContext

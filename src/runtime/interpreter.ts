@@ -3,11 +3,10 @@ import type { Changes, Command, Config, Input } from '../core/protocol'
 import { initial, type State } from '../core/state'
 import { step } from '../core/step'
 import { Cancelled } from '../errors'
-import { checked, defect, left, type Result } from '../result'
+import { left, type Result } from '../result'
 import { invoke } from './call'
 import { now, Timer } from './clock'
-import type { Context } from './context'
-import { mustYield, nextTurn } from './fairness'
+import { Endings, type Audience } from './endings'
 import { errorFor } from './reasons'
 import { afterSweep, Scope } from './scope'
 
@@ -15,9 +14,9 @@ import { afterSweep, Scope } from './scope'
 export interface Ticket {
   /** The job's own scope. Only a job that can be cancelled has one. */
   scope: Scope | undefined
-  /** Where the task must run, if not where the interpreter happens to be. */
-  context: Context | undefined
   started: boolean
+  /** Calls `f` in the async context that the task must run in. */
+  runInAsyncScope<This, A>(f: (this: This, argument: A) => void, self: This, argument: A): void
   call(): Promise<Result>
   answer(result: Result): void
 }
@@ -40,13 +39,13 @@ export const needsClock = ({ rates, spacing, timeout, queueTimeout }: Changes): 
 const callTicket = (ticket: Ticket): Promise<Result> => ticket.call()
 
 /** Feeds inputs to `step` and carries out its commands. It decides nothing itself. */
-export class Interpreter<T extends Ticket> {
+export class Interpreter<T extends Ticket> implements Audience<Job<T>> {
   state: State<T>
   /** Whether time matters yet. Until it does the clock is not read, which would be a good part of a step's cost. */
   timed: boolean
   private draining = false
   private mailbox: Array<{ readonly commands: Commands<T>; readonly at: number }> = []
-  private postponed: Array<{ readonly job: Job<T>; readonly result: Result }> = []
+  private readonly endings = new Endings<Job<T>>(this)
   private timer: Timer | undefined = undefined
 
   constructor(
@@ -116,47 +115,33 @@ export class Interpreter<T extends Ticket> {
           this.wakeAt(command.at)
           break
         case 'Continue':
-          afterSweep(() => this.send({ _tag: 'Advance', now: this.now() }))
+          afterSweep(this.advance)
       }
     }
   }
 
+  private readonly advance = (): void => this.send({ _tag: 'Advance', now: this.now() })
+
   private start(job: Job<T>, tracked: boolean): void {
     const ticket = job.payload
-    const { context } = ticket
     ticket.started = true
-    ticket.context = undefined
     if (tracked) ticket.scope ??= new Scope(undefined, undefined)
-    if (context === undefined) this.launch(job)
-    else context.runInAsyncScope(this.launch, this, job)
+    ticket.runInAsyncScope(this.launch, this, job)
   }
 
   private launch(job: Job<T>): void {
     const scope = job.payload.scope ?? this.owner.scope
     // Whatever ran between the step and this command may have cancelled the job.
     const ending = scope?.cancelled ? Promise.resolve(left(scope.cancelled)) : invoke(scope, callTicket, job.payload)
-    ending.then(
-      (result) => this.ended(job, checked(result)),
-      (cause) => this.ended(job, defect(cause))
-    )
+    this.endings.watch(job, ending)
   }
 
-  // To let the event loop turn, it is enough to hold back the news that tasks have ended.
-  private ended(job: Job<T>, result: Result): void {
+  onEnd(job: Job<T>): void {
     job.payload.scope?.end()
-    if (this.postponed.length === 0 && !mustYield()) return this.send({ _tag: 'End', now: this.now(), job, result })
-    if (this.postponed.push({ job, result }) === 1) void nextTurn().then(() => this.catchUp(mustYield))
   }
 
-  private catchUp(shouldPause: () => boolean): void {
-    const { postponed } = this
-    let done = 0
-    while (done < postponed.length && (done === 0 || !shouldPause())) {
-      const { job, result } = postponed[done++]
-      this.send({ _tag: 'End', now: this.now(), job, result })
-    }
-    this.postponed = postponed.slice(done)
-    if (done < postponed.length) void nextTurn().then(() => this.catchUp(mustYield))
+  onNews(job: Job<T>, result: Result): void {
+    this.send({ _tag: 'End', now: this.now(), job, result })
   }
 
   private fail(command: Extract<Command<T>, { reason: unknown }>): Result {
@@ -179,7 +164,7 @@ export class Interpreter<T extends Ticket> {
   private ring(): void {
     this.timer = undefined
     // A task that ended in time must not be timed out.
-    this.catchUp(() => false)
+    this.endings.catchUp(() => false)
     this.send({ _tag: 'Tick', now: this.now() })
     this.wakeAt(this.state.controls.wakeAt)
   }

@@ -40,6 +40,12 @@ export class Scope {
     })
   }
 
+  liesIn(outer: Scope): boolean {
+    let { parent } = this
+    while (parent !== undefined && parent !== outer) parent = parent.parent
+    return parent === outer
+  }
+
   /** Drops every link. Work that outlives the scope is in none. */
   end(): void {
     this.ended = true

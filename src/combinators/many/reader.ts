@@ -37,7 +37,7 @@ export function openSource<I>(source: Source<I>): Either<Fault, Reader<I>> {
     const exhaust = (): void => void ((iterator as object) === boxed && spent.add(boxed))
     const close = (interrupting: boolean): Promise<void> =>
       new Promise((resolve) => {
-        if (iterator.return !== undefined) exhaust()
+        exhaust()
         const closing = async (): Promise<void> => {
           try {
             // A Node stream's iterator would put `return` behind the pending read, which may never end.

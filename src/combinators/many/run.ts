@@ -36,7 +36,6 @@ const READ_AHEAD = 1024
 
 class Item<I, E, A> implements Ticket {
   scope = undefined
-  context = undefined
   started = false
 
   constructor(
@@ -44,6 +43,10 @@ class Item<I, E, A> implements Ticket {
     private readonly item: I,
     private readonly index: number
   ) {}
+
+  runInAsyncScope<This, X>(f: (this: This, argument: X) => void, self: This, argument: X): void {
+    f.call(self, argument)
+  }
 
   call(): Promise<Result> {
     return this.run.plan.taskFor(this.item, this.index)()

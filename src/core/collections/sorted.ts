@@ -34,8 +34,9 @@ const make = <A>(
 
 export const empty: Sorted<never> = /* @__PURE__ */ make([], 0, Tree.empty, undefined)
 
-export const first = <A>(sorted: Sorted<A>): A | undefined =>
-  sorted.start < sorted.head.length ? sorted.head[sorted.start] : undefined
+export const isEmpty = (sorted: Sorted<unknown>): boolean => sorted === empty
+
+export const first = <A>(sorted: Sorted<A>): A | undefined => (isEmpty(sorted) ? undefined : sorted.head[sorted.start])
 
 function tailItems<A>(tail: Tail<A>): A[] {
   const items = new Array<A>(tail.length)
@@ -54,13 +55,13 @@ function last<A>({ head, middle, tail }: Sorted<A>): A {
 /** Adds an item that sorts after all the others. */
 export function append<A>(sorted: Sorted<A>, item: A): Sorted<A> {
   const { head, start, middle, tail } = sorted
-  if (head.length === 0) return make([item], 0, middle, undefined)
+  if (isEmpty(sorted)) return make([item], 0, middle, undefined)
   if (tail?.length === Tree.WIDTH) return make(head, start, afterHead(sorted), { item, length: 1, before: undefined })
   return make(head, start, middle, { item, length: tail === undefined ? 1 : tail.length + 1, before: tail })
 }
 
 export const add = <A>(sorted: Sorted<A>, item: A, order: Order<A>): Sorted<A> =>
-  sorted.head.length === 0 || order(item, last(sorted)) > 0 ? append(sorted, item) : insert(sorted, item, order)
+  isEmpty(sorted) || order(item, last(sorted)) > 0 ? append(sorted, item) : insert(sorted, item, order)
 
 function insert<A>(sorted: Sorted<A>, item: A, order: Order<A>): Sorted<A> {
   const { head, start, middle, tail } = sorted
