@@ -3,7 +3,7 @@ import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
 import { onVirtualTime } from './virtual'
 
-test.failing('a job from startNext that is moved ahead of a flushed job does not block the queue', () =>
+test('a job from startNext that is moved ahead of a flushed job does not block the queue', () =>
   onVirtualTime(async () => {
     const queue = S.unsafeMakeQueue()
     queue.fork(S.sleep(10), { key: 'a' })()

@@ -40,6 +40,10 @@ export interface SomeCase {
   readonly test: object
 }
 
+/** The tasks of the cases. For a source that is no array, `Listed` falls back to its bound, and says nothing. */
+type TaskIn<Listed extends ReadonlyArray<AnyTask>, Other extends SomeCase> =
+  Other['task'] | (AnyTask extends Listed[number] ? never : Listed[number])
+
 const TrialOptions = options<TrialOptions>('TrialOptions', {
   ...limitFields,
   args: setting<readonly [...unknown[]]>({ expected: 'an array', accepts: Array.isArray })
@@ -73,7 +77,7 @@ export function trial<Args extends ReadonlyArray<unknown> = []>(
     | []
     | { readonly [Index in keyof Listed]: TrialCase<Listed[Index], Args> }
     | Source<Other & (Other extends TrialCase<Other['task'], Args> ? unknown : never)>
-) => TaskEither<Fault, TrialResult<ErrorOf<Listed[number] | Other['task']>, ValueOf<Listed[number] | Other['task']>>>
+) => TaskEither<Fault, TrialResult<ErrorOf<TaskIn<Listed, Other>>, ValueOf<TaskIn<Listed, Other>>>>
 export function trial(given?: TrialOptions): (cases: Source<Case>) => TaskEither<unknown, unknown> {
   const checked = readLimits(TrialOptions, given)
   return (cases) =>

@@ -7,6 +7,10 @@ import type { KeyRecord, State } from './state'
 
 const hasKey = (key: Key, record: KeyRecord<unknown>): number => compareKeys(key, record.key)
 
+// A job that is only let past a pause has no slot during a flush, so ahead of a flushed job it would block both.
+const flushedFirst = (a: Job<unknown>, b: Job<unknown>): number =>
+  Number(b.pass === 'limits') - Number(a.pass === 'limits') || byOrder(a, b)
+
 export const keyRecord = <P>(state: State<P>, { terms: { key } }: Job<P>): KeyRecord<P> | undefined =>
   key === undefined ? undefined : Tree.find(state.keys, key, hasKey)
 
@@ -20,12 +24,12 @@ export const firstReady = <P>({ waiting, controls, line }: State<P>): Job<P> | u
 
 export function addReady<P>(draft: Draft<P>, job: Job<P>): void {
   if (job.pass === 'none') draft.line = draft.controls.discipline.add(draft.line, job)
-  else control(draft, { express: Sorted.add<Job<P>>(draft.controls.express, job, byOrder) })
+  else control(draft, { express: Sorted.add<Job<P>>(draft.controls.express, job, flushedFirst) })
 }
 
-export function removeReady<P>(draft: Draft<P>, job: Job<P>): void {
-  if (job.pass === 'none') draft.line = draft.controls.discipline.remove(draft.line, job)
-  else control(draft, { express: Sorted.remove<Job<P>>(draft.controls.express, job, byOrder) })
+export function removeReady<P>(draft: Draft<P>, job: Job<P>, starts: boolean): void {
+  if (job.pass === 'none') draft.line = draft.controls.discipline.remove(draft.line, job, starts)
+  else control(draft, { express: Sorted.remove<Job<P>>(draft.controls.express, job, flushedFirst) })
 }
 
 /** Gives the job its key, or a place behind the key's holder. True if nothing keeps it from being ready. */
@@ -63,7 +67,7 @@ export function replaceWaiting<P>(draft: Draft<P>, job: Job<P>, successor: Job<P
       successor === undefined ? others : Sorted.add<Job<P>>(others, successor, byId)
     )
   } else {
-    removeReady(draft, job)
+    removeReady(draft, job, false)
     if (successor === undefined) passKey(draft, job)
     else addReady(draft, successor)
   }

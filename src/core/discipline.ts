@@ -26,8 +26,8 @@ export interface Discipline<Line = unknown, J = WaitingJob> {
   readonly empty: Line
   /** The line with one more job. */
   add(line: Line, job: J): Line
-  /** The line without a job that starts or leaves. It is the same object that was added. */
-  remove(line: Line, job: J): Line
+  /** The line without a job, the same object that was added. Unless it `starts`, it is being cancelled or moved. */
+  remove(line: Line, job: J, starts: boolean): Line
   /** The job to start next, or `undefined` if the line is empty. */
   first(line: Line): J | undefined
 }
@@ -101,10 +101,10 @@ export function roundRobin<Data = unknown>(groupOf: (job: WaitingJob<Data>) => K
       const { name, turn, jobs } = groupFor(rotation, job)
       return withGroup(rotation, turn, { name, turn, jobs: Sorted.add<J>(jobs, job, priorityThenOrder) })
     },
-    remove(rotation, job) {
+    remove(rotation, job, starts) {
       const { name, turn, jobs } = groupFor(rotation, job)
       const rest = Sorted.remove<J>(jobs, job, priorityThenOrder)
-      return withGroup(rotation, turn, { name, turn: first(rotation) === job ? rotation.nextTurn : turn, jobs: rest })
+      return withGroup(rotation, turn, { name, turn: starts ? rotation.nextTurn : turn, jobs: rest })
     }
   }
   return discipline

@@ -57,6 +57,9 @@ const canStartArriving = <P>(draft: Draft<P>, job: Job<P>): boolean =>
 
 /** Starts, enqueues, holds or refuses a job that arrives. True if it started. */
 export function arrive<P>(draft: Draft<P>, job: Job<P>, offered: boolean, mayStart: boolean): boolean {
+  // A job that waits only for its `Advance` must not cost this one its place.
+  if (draft.continuing && !offered && draft.waiting > 0 && draft.waiting >= draft.controls.capacity)
+    dispatch(draft, true)
   const { closed, capacity, offers } = draft.controls
   const hasRoom = draft.waiting < capacity
   const refusal: Reason | undefined = closed ? { _tag: 'Closed' } : tooCostly(draft, job)
@@ -94,7 +97,6 @@ function admitOffers<P>(draft: Draft<P>): Job<P> | undefined {
 export function dispatch<P>(draft: Draft<P>, mayStart: boolean): number {
   for (; ; mayStart = false) {
     const offer = Sorted.isEmpty(draft.controls.offers) ? undefined : admitOffers(draft)
-    if (!hasSlot(draft, Sorted.first(draft.controls.express)?.pass ?? 'none')) return Infinity
     const ready = firstReady(draft)
     const job = ready ?? offer
     if (job === undefined) return Infinity
@@ -103,6 +105,7 @@ export function dispatch<P>(draft: Draft<P>, mayStart: boolean): number {
       dropWaiting(draft, job, reason)
       continue
     }
+    if (!hasSlot(draft, job.pass)) return Infinity
     const time = job.pass === 'limits' ? draft.now : pacedUntil(draft, job.terms.cost)
     if (time > draft.now || !mayStart) return time
     if (job === ready) startWaiting(draft, job)

@@ -68,12 +68,12 @@ function guard<P>(discipline: Discipline): SafeDiscipline<P, Guarded<P>> {
         return { ...line, casualties: condemn(line.casualties, job, cause) }
       }
     },
-    remove(line, job) {
+    remove(line, job, starts) {
       const member = Tree.find(line.members, job.id, hasId)
       if (member === undefined) return { ...line, casualties: Tree.set(line.casualties, job.id, undefined, hasId) }
       const members = Tree.set(line.members, job.id, undefined, hasId)
       try {
-        return checked(discipline.remove(line.inner, member.view), members, line.casualties)
+        return checked(discipline.remove(line.inner, member.view, starts), members, line.casualties)
       } catch (cause) {
         const casualties = Tree.toArray(members).reduce((all, lost) => condemn(all, lost.job, cause), line.casualties)
         return { ...empty, casualties }

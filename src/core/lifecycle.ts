@@ -49,7 +49,7 @@ export function startOffered<P>(draft: Draft<P>, job: Job<P>): void {
 }
 
 export function startWaiting<P>(draft: Draft<P>, job: Job<P>): void {
-  removeReady(draft, job)
+  removeReady(draft, job, true)
   draft.waiting--
   occupySlot(draft, job, entryOf(draft, job.id))
 }

@@ -70,7 +70,8 @@ export interface Counts {
 
 /**
  * Something to do. Run a step's commands in order: first what the input itself caused, then at most one `Start`
- * with the admissions and notices around it, then `Wake`, and `Continue` last.
+ * with the admissions and notices around it, then `Wake`, and `Continue` last. Only a `Submit` to a full scheduler
+ * begins with a `Start` of its own, of a job that was about to leave the line.
  * Each job gets exactly one of `Settle`, `Fail` and `Refuse`.
  */
 export type Command<P, R = unknown> =

@@ -12,7 +12,7 @@ function readyJobs<P>(state: State<P>, most: number): Array<Job<P>> {
   const jobs: Array<Job<P>> = []
   for (let job = firstReady(state); job !== undefined && jobs.length < most; job = firstReady(draft)) {
     jobs.push(job)
-    removeReady(draft, job)
+    removeReady(draft, job, true)
   }
   return jobs
 }
@@ -30,7 +30,7 @@ export function waitingJobs<P>(state: State<P>): ReadonlyArray<Job<P>> {
   const jobs: Array<Job<P>> = []
   for (let job = firstReady(draft); job !== undefined; job = firstReady(draft)) {
     jobs.push(job)
-    removeReady(draft, job)
+    removeReady(draft, job, true)
     passKey(draft, job)
   }
   return jobs
@@ -58,4 +58,5 @@ export const hasVacancy = (state: State<unknown>): boolean => hasSlot(state, 'no
 
 /** Whether a plain job that arrived at `now` would be refused for lack of room. */
 export const isFull = (state: State<unknown>, now: number): boolean =>
-  state.waiting >= state.controls.capacity && !(hasVacancy(state) && pacedUntil(open(state, now), 1) <= now)
+  state.waiting >= state.controls.capacity &&
+  !(hasSlot(state, 'none') && pacedUntil(open(state, now), firstReady(state)?.terms.cost ?? 1) <= now)

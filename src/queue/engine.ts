@@ -22,6 +22,7 @@ export class Engine implements Owner<QueuedTask> {
   readonly scope = undefined
   private readonly interpreter: Interpreter<QueuedTask>
   private readonly listeners = new Set<{ readonly listener: (event: QueueEvent) => void; readonly after: number }>()
+  private readonly watchers = new Set<() => void>()
   private readonly waiters = new Map<Condition, Array<() => void>>()
   private readonly counts = { succeeded: 0, failed: 0, timedOut: 0, cancelled: 0, refused: 0 }
   private events = 0
@@ -115,6 +116,20 @@ export class Engine implements Owner<QueuedTask> {
     }
   }
 
+  watchStats(listener: (stats: QueueStats) => void): () => void {
+    let last = Object.values(this.stats()).join()
+    const watcher = (): void => {
+      const stats = this.stats()
+      if (last !== (last = Object.values(stats).join())) within(undefined, () => observe(listener, stats), undefined)
+    }
+    this.watchers.add(watcher)
+    if (this.signal !== undefined) this.watchSignal(this.signal)
+    return () => {
+      this.watchers.delete(watcher)
+      this.releaseSignal()
+    }
+  }
+
   /** Calls `action` as soon as the condition holds and no command is left to run. */
   when(condition: Condition, action: () => void): void {
     if (condition(this.state) && !this.interpreter.busy) action()
@@ -123,8 +138,12 @@ export class Engine implements Owner<QueuedTask> {
 
   onQuiet(): void {
     if (this.waiters.size > 0) this.releaseWaiters()
-    if (this.stopWatching !== undefined && this.listeners.size === 0 && isIdle(this.interpreter.state))
-      this.unwatchSignal()
+    if (this.watchers.size > 0) for (const watcher of this.watchers) watcher()
+    if (this.stopWatching !== undefined) this.releaseSignal()
+  }
+
+  private releaseSignal(): void {
+    if (this.listeners.size + this.watchers.size === 0 && isIdle(this.interpreter.state)) this.unwatchSignal()
   }
 
   private releaseWaiters(): void {

@@ -92,7 +92,8 @@ export function rearrange(engine: Engine, f: (waiting: Job[]) => ReadonlyArray<J
   let ids: ReadonlyArray<number>
   try {
     const after = f([...before])
-    if (!Array.isArray(after)) throw new TypeError(mismatch('the new order', 'an array of jobs', after))
+    if (!Array.isArray(after) || after.some((job) => typeof job?.id !== 'number'))
+      throw new TypeError(mismatch('the new order', 'an array of jobs', after))
     ids = after.map((job: Job) => job.id)
   } catch (cause) {
     return report('rearrange failed, and the order is as it was', cause)

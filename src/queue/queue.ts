@@ -91,6 +91,7 @@ export function queueOn(engine: Engine): Queue {
     onEmpty: until(isEmpty),
     onIdle: until(isIdle),
     stats: () => engine.stats(),
+    watchStats: (listener) => () => engine.watchStats(listener),
     waiting: () => waitingHandles(engine),
     rearrange: (f) => () => rearrange(engine, f),
     subscribe: (listener) => () => engine.subscribe(listener),

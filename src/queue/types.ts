@@ -90,6 +90,8 @@ export interface Queue {
   readonly onIdle: Task<void>
   /** The counts as they are now. */
   readonly stats: IO<QueueStats>
+  /** Tells of the counts whenever they have changed, which not every event does, until the inner `IO` is run. */
+  readonly watchStats: (listener: (stats: QueueStats) => void) => IO<IO<void>>
   /** The waiting jobs, in the order they would start. */
   readonly waiting: IO<ReadonlyArray<Job>>
   /** Puts waiting jobs in the order that `f` returns, as far as priorities and keys allow. Those left out get `Cancelled`. */

@@ -5,10 +5,10 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import * as t from 'io-ts'
 import { InvalidOptions, type QueueError } from '../errors'
 import { options, read } from '../options/codec'
-import { queueFields, type JobOptions, type QueueOptions } from '../options/queue'
+import { JobOptions, queueFields, type QueueOptions } from '../options/queue'
 import { functionRule, readArgument } from '../options/rule'
 import { callback } from '../options/settings'
-import { left, orThrow, right } from '../result'
+import { failing, left, orThrow, right } from '../result'
 import { mismatch } from '../show'
 import { withArgument } from './handles'
 import { engineFor, queueOn } from './queue'
@@ -23,7 +23,7 @@ export type WorkerPoolOptions = Omit<QueueOptions, 'concurrency' | 'grace'>
 /** Distinct workers behind one queue. */
 export interface WorkerPool<I, E, A> extends Pick<
   Queue,
-  'pause' | 'resume' | 'clear' | 'close' | 'holdFor' | 'onEmpty' | 'onIdle' | 'stats' | 'subscribe'
+  'pause' | 'resume' | 'clear' | 'close' | 'holdFor' | 'onEmpty' | 'onIdle' | 'stats' | 'watchStats' | 'subscribe'
 > {
   /** Gives the input to the worker that has been free the longest, once there is one. */
   readonly run: (input: I) => TaskEither<E | QueueError, A>
@@ -69,48 +69,60 @@ const always = (): boolean => true
 
 function poolOf<I, E, A>(workers: ReadonlyArray<PoolWorker<I, E, A>>, given: WorkerPoolOptions): WorkerPool<I, E, A> {
   const engine = engineFor({ ...given, concurrency: workers.length, grace: Infinity })
-  const { pause, resume, clear, close, holdFor, onEmpty, onIdle, stats, subscribe, runWith } = queueOn(engine)
+  const queue = queueOn(engine)
+  const { pause, resume, clear, close, holdFor, onEmpty, onIdle, stats, watchStats, subscribe } = queue
   const seats = new Set<Seat<I, E, A>>(workers.map((worker) => ({ worker, farewells: [] })))
   const free = new Set(seats)
+  // Free, and on their way out. They stay while commands run, since one of those may be a start that counts on them.
+  const departing = new Set<Seat<I, E, A>>()
+  const recount = (): void => engine.configure({ concurrency: seats.size - departing.size })
 
-  function retire(seat: Seat<I, E, A>): void {
-    free.delete(seat)
-    seats.delete(seat)
-    engine.configure({ concurrency: seats.size })
-    for (const farewell of seat.farewells) farewell()
+  function depart(seat: Seat<I, E, A>): void {
+    departing.add(seat)
+    recount()
+    engine.when(always, () => {
+      if (!departing.delete(seat)) return
+      seats.delete(seat)
+      for (const farewell of seat.farewells) farewell()
+    })
   }
 
   // A job starts only below the concurrency, and that never exceeds the seats, so one is free.
   const work = (input: I) => async () => {
-    const [seat] = free
-    free.delete(seat)
+    const from = free.size > 0 ? free : departing
+    const [seat] = from
+    from.delete(seat)
+    if (from === departing) recount()
     try {
       return await seat.worker(input)()
     } finally {
-      free.add(seat)
-      if (seat.farewells.length > 0) retireWhenFree(seat)
+      if (seat.farewells.length > 0) depart(seat)
+      else free.add(seat)
     }
   }
-
-  // Not while commands run: one of them may be a start that counts on this seat.
-  const retireWhenFree = (seat: Seat<I, E, A>): void => engine.when(always, () => void (free.has(seat) && retire(seat)))
 
   const leave = (seat: Seat<I, E, A>): Promise<void> =>
     new Promise((resolve) => {
       seat.farewells.push(resolve)
-      retireWhenFree(seat)
+      if (free.delete(seat)) depart(seat)
     })
 
+  function runWith(options: JobOptions): WorkerPool<I, E, A>['run'] {
+    const checked = read(JobOptions, options)
+    if (checked._tag === 'Left') return () => failing(checked.left)
+    const { data } = checked.right
+    return (input) => queue.runWith({ ...checked.right, data: data === undefined ? input : data })(work(input))
+  }
+
   return {
-    ...{ pause, resume, clear, close, holdFor, onEmpty, onIdle, stats, subscribe },
-    run: (input) => runWith({ data: input })(work(input)),
-    runWith: (options) => (input) => runWith({ data: input, ...options })(work(input)),
+    ...{ pause, resume, clear, close, holdFor, onEmpty, onIdle, stats, watchStats, subscribe, runWith },
+    run: runWith({}),
     add: (worker) => () =>
       withArgument(readArgument(functionRule<typeof worker>(), 'worker', worker), () => {
         const seat = { worker, farewells: [] }
         seats.add(seat)
         free.add(seat)
-        engine.configure({ concurrency: seats.size })
+        recount()
       }),
     remove: (worker) => async () => {
       await Promise.all([...seats].filter((seat) => seat.worker === worker).map(leave))

@@ -41,8 +41,8 @@ export const within = <A, B>(scope: Scope | undefined, f: (argument: A) => B, ar
 class NoContext {
   constructor(_type: string) {}
 
-  runInAsyncScope<This, A>(f: (this: This, argument: A) => void, self: This, argument: A): void {
-    f.call(self, argument)
+  runInAsyncScope<This, A, B>(f: (this: This, argument: A) => B, self: This, argument: A): B {
+    return f.call(self, argument)
   }
 }
 

@@ -44,7 +44,7 @@ function audited(discipline: Discipline, report: (violation: Violation) => void)
     // One more than there should be is enough to tell, and ends the loop if `remove` does nothing.
     for (let job = discipline.first(line); job !== undefined && jobs.length <= members.length;) {
       jobs.push(job)
-      line = discipline.remove(line, job)
+      line = discipline.remove(line, job, true)
       job = discipline.first(line)
     }
     return jobs
@@ -59,11 +59,11 @@ function audited(discipline: Discipline, report: (violation: Violation) => void)
       complain('lineKeepsItsJobs', members, `a line of ${idsOf(members)} gave ${idsOf(once)}`)
   }
 
-  function change(old: Audited, how: 'add' | 'remove', job: WaitingJob): Audited {
+  function change(old: Audited, how: 'add' | 'remove', job: WaitingJob, starts = false): Audited {
     const members = how === 'add' ? [...old.members, job] : old.members.filter((member) => member !== job)
     try {
       const before = idsOf(contents(old))
-      const changed = { line: discipline[how](old.line, job), members }
+      const changed = { line: discipline[how](old.line, job, starts), members }
       const after = idsOf(contents(old))
       if (before !== after) complain('lineUnchanged', [job], `${how} turned the line ${before} into ${after}`)
       audit(changed)
@@ -77,7 +77,7 @@ function audited(discipline: Discipline, report: (violation: Violation) => void)
   return {
     empty: { line: discipline.empty, members: [] },
     add: (old, job) => change(old, 'add', job),
-    remove: (old, job) => change(old, 'remove', job),
+    remove: (old, job, starts) => change(old, 'remove', job, starts),
     first: ({ line }) => discipline.first(line)
   }
 }

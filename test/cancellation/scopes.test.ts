@@ -18,8 +18,8 @@ describe.each([
   ['with AsyncLocalStorage', Node],
   ['without AsyncLocalStorage', loadWithoutAsyncHooks()]
 ])('%s', (_, S) => {
-  const timed = (name: string, body: (work: Work) => Promise<unknown>, it: jest.It = test): void =>
-    it(name, () => onVirtualTime(() => body(new Work(S))))
+  const timed = (name: string, body: (work: Work) => Promise<unknown>): void =>
+    test(name, () => onVirtualTime(() => body(new Work(S))))
 
   function forkAndCancel(task: Step<unknown>): Step<unknown> {
     const job = S.unsafeMakeQueue().fork(task)()
@@ -115,15 +115,11 @@ describe.each([
     expect([work.starts, work.aborts]).toEqual(['a@0 b@10', 'b@50'])
   })
 
-  timed(
-    'a timeout around a bound task still cancels it',
-    async (work) => {
-      const task = S.scoped((bind) => pipe(bind(work.polite('a')), S.withTimeout(10)))
-      expect(await outcomes(S.withTimeout(50)(task))).toBe('!Timeout@10')
-      expect(work.aborts).toBe('a@10')
-    },
-    test.failing
-  )
+  timed('a timeout around a bound task still cancels it', async (work) => {
+    const task = S.scoped((bind) => pipe(bind(work.polite('a')), S.withTimeout(10)))
+    expect(await outcomes(S.withTimeout(50)(task))).toBe('!Timeout@10')
+    expect(work.aborts).toBe('a@10')
+  })
 
   timed('fp-ts operators keep the scope only where there is AsyncLocalStorage', async (work) => {
     await pipe(

@@ -105,12 +105,12 @@ timed('a set and a map are sources too', async () => {
 })
 
 describe('a second run over an iterator never passes for a success', () => {
-  const iterators: Array<[string, (items: Step[]) => S.Source<Step>, typeof timed.failing]> = [
-    ['a generator', (items) => generator(items).source, timed],
-    ["a set's values()", (items) => new Set(items).values(), timed.failing]
+  const iterators: Array<[string, (items: Step[]) => S.Source<Step>]> = [
+    ['a generator', (items) => generator(items).source],
+    ["a set's values()", (items) => new Set(items).values()]
   ]
-  for (const [kind, from, check] of iterators)
-    check(kind, async (work) => {
+  for (const [kind, from] of iterators)
+    timed(kind, async (work) => {
       const task = pipe(from([work.ok('a'), work.bad('b'), work.ok('c')]), S.all({ concurrency: 1 }), S.retry({}))
       expect(await outcomes(task)).toBe('!InvalidOptions@0')
     })

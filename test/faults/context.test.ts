@@ -18,7 +18,7 @@ describe('the async context', () => {
       })
 
   for (const [name, combinator] of combinators)
-    timed.failing(`is the caller's in ${name}, whatever the task before has entered`, async () => {
+    timed(`is the caller's in ${name}, whatever the task before has entered`, async () => {
       const seen: unknown[] = []
       const task = doing(() => [seen.push(storage.getStore()), storage.enterWith('the task before')])
       await within('x', combinator({ concurrency: 1 })([task, task, task]))()

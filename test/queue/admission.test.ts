@@ -28,8 +28,7 @@ describe.each(gates)('the capacity of %s', (name, make) => {
     expect([stats().full, await outcomes(run(work.ok('c')))]).toEqual([true, '!QueueFull@10'])
   })
 
-  const check = name === 'a queue with a subscriber' ? timed.failing : timed
-  check('refuses nothing while slots are free, even if the jobs come from a task', async (work) => {
+  timed('refuses nothing while slots are free, even if the jobs come from a task', async (work) => {
     const { run } = make({ concurrency: 9, capacity: 1 })
     const parent = () => outcomes(...work.each('abc', 10).map(run)).then(E.right)
     expect(await valueOf(run(parent))).toBe('a@10 b@10 c@10')

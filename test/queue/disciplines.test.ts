@@ -54,7 +54,7 @@ timed('lifo still puts priority first', async (work) => {
   expect(labelsOf(queue)).toBe('b c a')
 })
 
-timed.failing("under roundRobin, raising a job's priority does not cost its group the turn", async (work) => {
+timed("under roundRobin, raising a job's priority does not cost its group the turn", async (work) => {
   const [queue, a1] = backlog(work, byLetter, 'a1 a2 b1 c1')
   a1.setPriority(1)()
   expect(labelsOf(queue)).toBe('a1 b1 c1 a2')

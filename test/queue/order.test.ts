@@ -91,7 +91,7 @@ describe('rearrange', () => {
     ])
   })
 
-  timed.failing('loses nothing if its function returns something other than jobs', async (work) => {
+  timed('loses nothing if its function returns something other than jobs', async (work) => {
     const [queue] = backlog(work, { a: {}, b: {} })
     queue.rearrange((jobs) => jobs.map((job) => job.id) as never)()
     expect([labelsOf(queue), takeReports().length]).toEqual(['a b', 1])

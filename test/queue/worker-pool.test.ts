@@ -37,7 +37,7 @@ timed('a worker leaves at once if free, and else after its input', async (work) 
   expect([await early, await Promise.all(left), stats().concurrency]).toEqual(['x@20 y@50', [0, 20, 20, 0], 1])
 })
 
-timed.failing('a subscriber can remove the worker that has just failed', async (work) => {
+timed('a subscriber can remove the worker that has just failed', async (work) => {
   const [broken, sound] = [() => work.bad('broken', 10), (ms: number) => work.ok('sound', ms)]
   const { run, remove, subscribe } = S.unsafeMakeWorkerPool([broken, sound])
   subscribe((event) => (event._tag === 'Failed' ? remove(broken) : undefined))()
@@ -51,7 +51,7 @@ timed("it takes a job's options, and closes like a queue", async (work) => {
   expect(await Promise.all([timeOf(close()), results, outcomes(run(1))])).toEqual([35, 'x@35 x@25', '!QueueClosed@5'])
 })
 
-timed.failing("the input is the job's data, unless other is given; undefined counts as absent", async (work) => {
+timed("the input is the job's data, unless other is given; undefined counts as absent", async (work) => {
   const { run, runWith, subscribe } = S.unsafeMakeWorkerPool(workers(work, 'x'))
   const seen: unknown[] = []
   subscribe((event) => event._tag === 'Started' && seen.push(event.data))()

@@ -61,9 +61,6 @@ export class Work {
 export const timed = (name: string, body: (work: Work) => Promise<unknown>): void =>
   test(name, () => onVirtualTime(() => body(new Work())))
 
-timed.failing = (name: string, body: (work: Work) => Promise<unknown>): void =>
-  test.failing(name, () => onVirtualTime(() => body(new Work())))
-
 export const boom = new Error('boom')
 
 export const explode = (): never => {

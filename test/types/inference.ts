@@ -5,6 +5,7 @@ import * as N from 'fp-ts/number'
 import * as Ord from 'fp-ts/Ord'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
+import type { Validation } from 'io-ts'
 import { capDelay, exponentialBackoff } from 'retry-ts'
 import { task, typeOf } from './expect'
 
@@ -195,3 +196,10 @@ declare const fetchUsers: (ids: ReadonlyArray<number>) => TE.TaskEither<Http, Ar
 const users = S.unsafeMakeBatcher({ resolve: fetchUsers, requestId: (id) => id, resultId: (user) => user.id })
 task(users.run(1)).is<Http | S.MissingResult | S.QueueError, { id: number }>()
 task(S.unsafeMakeWorkerPool([send, send]).run({ customer: '' })).is<Http | S.QueueError, number>()
+
+// Applied directly, options know nothing of the tasks, and fit any.
+task(S.some({ count: 2 })(counts)).is<S.NotEnough<Http> | S.Fault, ReadonlyArray<number>>()
+task(S.some({ count: 1 })([TE.right(1)])).is<S.NotEnough<never> | S.Fault, ReadonlyArray<number>>()
+task(S.every((value) => typeOf(value).is<unknown>())(counts)).is<Http | S.Fault, boolean>()
+S.all({ onResult: (result) => typeOf(result).is<Either<unknown, unknown>>() })(counts)
+typeOf(S.Duration.decode('1s')).is<Validation<number>>()

@@ -9,7 +9,7 @@ import { termsFor } from '../../options/queue'
 import { ratesInMillis } from '../../options/settings'
 import { defect, left, none, some, type Result } from '../../result'
 import { observe } from '../../runtime/call'
-import { within } from '../../runtime/context'
+import { Context, within } from '../../runtime/context'
 import { mustYield, nextTurn } from '../../runtime/fairness'
 import { Interpreter, type Owner, type Ticket } from '../../runtime/interpreter'
 import { Scope } from '../../runtime/scope'
@@ -44,11 +44,17 @@ class Item<I, E, A> implements Ticket {
     private readonly index: number
   ) {}
 
+  // A run feeds itself in its caller's context, so that is where an item already is.
   runInAsyncScope<This, X>(f: (this: This, argument: X) => void, self: This, argument: X): void {
     f.call(self, argument)
   }
 
+  // In a copy of that context, or what one task enters with `enterWith` would pass to the next.
   call(): Promise<Result> {
+    return new Context('fp-ts-scheduler').runInAsyncScope(this.callHere, this, undefined)
+  }
+
+  private callHere(): Promise<Result> {
     return this.run.plan.taskFor(this.item, this.index)()
   }
 

@@ -13,11 +13,18 @@ export type Tasks = Source<AnyTask> | []
 /** The type of a source's items. */
 export type ItemOf<S> = S extends Iterable<infer I> ? I : S extends AsyncIterable<infer I> ? I : never
 
+/** One side of an `Either`, or `unknown` if all that is known of it is its tag. */
+type Side<R, Field extends string, Other> = R extends { readonly [F in Field]: infer X }
+  ? X
+  : R extends { readonly _tag: Other }
+    ? never
+    : unknown
+
 /** The union of the errors of a union of tasks. */
-export type ErrorOf<T> = T extends () => Promise<infer R> ? (R extends { readonly left: infer E } ? E : never) : never
+export type ErrorOf<T> = T extends () => Promise<infer R> ? Side<R, 'left', 'Right'> : never
 
 /** The union of the values of a union of tasks. */
-export type ValueOf<T> = T extends () => Promise<infer R> ? (R extends { readonly right: infer A } ? A : never) : never
+export type ValueOf<T> = T extends () => Promise<infer R> ? Side<R, 'right', 'Left'> : never
 
 /** The errors of a source of tasks. */
 export type ErrorsIn<S> = ErrorOf<ItemOf<S>>
