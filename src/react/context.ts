@@ -1,0 +1,44 @@
+import { createContext, useContext, type Context } from 'react'
+import { InvalidOptions } from '../index'
+import { mismatch } from '../show'
+import type { Requests } from './requests'
+
+declare const types: unique symbol
+
+/** Ties hooks to a provider, and carries the types of its requests `Q`, errors `E` and results `A` to them. */
+export interface QueueContext<Q, E, A> {
+  /** For error messages and React's developer tools. */
+  readonly name: string
+  /** Only for the compiler: it makes contexts of different types incompatible. */
+  readonly [types]?: (all: [Q, E, A]) => [Q, E, A]
+}
+
+const reactContexts = new WeakMap<object, unknown>()
+
+/**
+ * Declares one kind of request. Call it at the top of a module, and give the result to the provider and the hooks.
+ *
+ * @example
+ * const Users = createQueueContext<number, HttpError, User>('Users')
+ */
+export function createQueueContext<Q, E, A>(name = 'Queue'): QueueContext<Q, E, A> {
+  const context = { name }
+  reactContexts.set(context, Object.assign(createContext(undefined), { displayName: name }))
+  return context
+}
+
+const unnamed = /* @__PURE__ */ createQueueContext()
+
+export function reactContextOf<Q, E, A>(context?: QueueContext<Q, E, A>): Context<Requests<Q, E, A> | undefined> {
+  const found = reactContexts.get(context ?? unnamed)
+  if (found === undefined) throw new InvalidOptions([mismatch('context', 'one made by createQueueContext', context)])
+  // Only a provider that was checked against these types can have filled it.
+  return found as Context<Requests<Q, E, A> | undefined>
+}
+
+export function useRequests<Q, E, A>(hook: string, context?: QueueContext<Q, E, A>): Requests<Q, E, A> {
+  const requests = useContext(reactContextOf(context))
+  if (requests !== undefined) return requests
+  const provider = context ? `<QueueProvider context={${context.name}}>` : '<QueueProvider> that has no context prop'
+  throw new Error(`${hook}(${context?.name ?? ''}) must be called inside a ${provider}`)
+}

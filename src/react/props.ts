@@ -1,0 +1,82 @@
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import * as t from 'io-ts'
+import type { ReactNode } from 'react'
+import { Duration, type Key, type Queue, type QueueError } from '../index'
+import { options, read } from '../options/codec'
+import { boundFrom, callback, delay, withMethods } from '../options/settings'
+import { orThrow } from '../result'
+import type { QueueContext } from './context'
+
+/** The props of a provider, whether it batches or not. */
+export interface CommonProps<Q, E, A> {
+  /** From `createQueueContext`. Without one, the provider serves the hooks that are called without one. */
+  readonly context?: QueueContext<Q, E, A>
+  /** Each call of the resolver is one job in this queue, which may have other users too. */
+  readonly queue: Queue
+  /** Requests with equal ids are one request. Default: the request itself, if it is a string or a number. */
+  readonly requestId?: (request: Q) => Key
+  /** The most results that are stored, beside those that a component watches by id. Default: 1000. */
+  readonly maxResults?: number
+  readonly children?: ReactNode
+}
+
+/** How requests are gathered into batches, and matched with their results. */
+export interface BatchSettings<A> {
+  /** The id of the request that a result answers. */
+  readonly resultId: (result: A) => Key
+  /** A batch is due when it has this many requests. Default: `Infinity`. */
+  readonly maxSize?: number
+  /** A batch is due this long after its first request. The default, 0, gathers the current tick. */
+  readonly maxWait?: Duration
+  /** The least time between two calls of the resolver. A batch that has to wait goes on filling. */
+  readonly spacing?: Duration
+}
+
+/** The props of a provider that resolves one request at a time. */
+export interface SingleProps<Q, E, A> extends CommonProps<Q, E, A> {
+  readonly batch?: undefined
+  /** Answers one request. It may be a new function on every render: the latest is the one called. */
+  readonly resolver: (request: Q) => TaskEither<E | QueueError, A>
+}
+
+/** The props of a provider that resolves requests in batches. */
+export interface BatchedProps<Q, E, A> extends CommonProps<Q, E, A> {
+  readonly batch: BatchSettings<A>
+  /** Answers many requests, in any order. It may be a new function on every render: the latest is the one called. */
+  readonly resolver: (requests: Q[]) => TaskEither<E | QueueError, ReadonlyArray<A>>
+}
+
+export type Props<Q, E, A> = SingleProps<Q, E, A> | BatchedProps<Q, E, A>
+
+/** Makes `requestId` required, unless requests can be their own ids. */
+export type Identified<Q> = [Q] extends [Key] ? unknown : { readonly requestId: unknown }
+
+export const aQueue = withMethods<Queue>('a queue', 'run', 'runWith', 'stats', 'subscribe')
+
+// What a codec can tell of the props: `context` is checked where it is looked up, and `children` by React.
+interface Checkable extends Omit<BatchedProps<unknown, unknown, unknown>, 'context' | 'children'> {
+  readonly context?: unknown
+  readonly children?: unknown
+}
+
+const Props = options<Checkable>(
+  'QueueProvider',
+  {
+    context: t.unknown,
+    queue: aQueue,
+    resolver: callback(),
+    requestId: callback(),
+    batch: options<BatchSettings<unknown>>(
+      'batch',
+      { resultId: callback(), maxSize: boundFrom(1), maxWait: Duration, spacing: delay },
+      { required: ['resultId'] }
+    ),
+    maxResults: boundFrom(1),
+    children: t.unknown
+  },
+  { required: ['queue', 'resolver'] }
+)
+
+/** Throws `InvalidOptions`, since a component has no other way to refuse its props. */
+export const checkedProps = <Q, E, A>(props: Props<Q, E, A>): Props<Q, E, A> =>
+  orThrow(read(Props, props)) as Props<Q, E, A>

@@ -1,0 +1,33 @@
+import { createElement, useInsertionEffect, useMemo, type ReactElement } from 'react'
+import { reactContextOf } from './context'
+import { checkedProps, type BatchedProps, type Identified, type Props, type SingleProps } from './props'
+import { Requests } from './requests'
+
+/**
+ * Resolves the requests of the components below it in batches, through a queue, and stores the results. Any prop may
+ * change while it works, and nothing is lost. A bad one throws `InvalidOptions`.
+ *
+ * @example
+ * <QueueProvider context={Users} queue={api} resolver={fetchUsers} batch={{ resultId: (user) => user.id }}>
+ *   <Page />
+ * </QueueProvider>
+ */
+export function QueueProvider<Q, E, A>(props: BatchedProps<Q, E, A> & Identified<Q>): ReactElement
+/**
+ * Resolves the requests of the components below it one by one, through a queue, and stores the results. Any prop may
+ * change while it works, and nothing is lost. A bad one throws `InvalidOptions`.
+ *
+ * @example
+ * <QueueProvider context={Users} queue={api} resolver={fetchUser}>
+ *   <Page />
+ * </QueueProvider>
+ */
+export function QueueProvider<Q, E, A>(props: SingleProps<Q, E, A> & Identified<Q>): ReactElement
+export function QueueProvider<Q, E, A>(given: Props<Q, E, A>): ReactElement {
+  const props = checkedProps(given)
+  const context = reactContextOf(props.context)
+  const requests = useMemo(() => new Requests(props), [context])
+  // Not while rendering, since a render may be thrown away; and before any effect of a child, which may add.
+  useInsertionEffect(() => requests.update(props))
+  return createElement(context.Provider, { value: requests }, props.children)
+}

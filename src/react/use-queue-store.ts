@@ -1,0 +1,41 @@
+import type { Option } from 'fp-ts/lib/Option.js'
+import { useCallback, useMemo, useSyncExternalStore } from 'react'
+import type { Key } from '../index'
+import { readArgument } from '../options/rule'
+import { keyRule } from '../options/settings'
+import { none, orThrow, some } from '../result'
+import { useRequests, type QueueContext } from './context'
+import type { RequestResult } from './requests'
+
+const EMPTY: ReadonlyMap<Key, never> = new Map<Key, never>()
+
+/**
+ * The results so far by id, oldest first. However fast they come, they cause a render at most every 50 ms.
+ *
+ * @example
+ * const results = useQueueStore(Users)
+ */
+export function useQueueStore<Q, E, A>(context?: QueueContext<Q, E, A>): ReadonlyMap<Key, RequestResult<E, A>>
+/**
+ * The result for one id, which stays in the store while it is watched. No other result causes a render. An id of
+ * `undefined` watches nothing.
+ *
+ * @example
+ * const user = useQueueStore(Users, 42)
+ */
+export function useQueueStore<Q, E, A>(
+  context: QueueContext<Q, E, A> | undefined,
+  id: Key | undefined
+): Option<RequestResult<E, A>>
+export function useQueueStore<Q, E, A>(context?: QueueContext<Q, E, A>, ...watched: [id?: Key]): unknown {
+  const { store } = useRequests('useQueueStore', context)
+  const whole = watched.length === 0
+  const id = watched[0] === undefined ? undefined : orThrow(readArgument(keyRule, 'id', watched[0]))
+  const snapshot = useSyncExternalStore<unknown>(
+    useCallback((listener) => store.subscribe(listener, id), [store, id]),
+    () => (whole ? store.all() : id === undefined ? undefined : store.get(id)),
+    // Results may arrive before a part of the page hydrates, and the server had none.
+    () => (whole ? EMPTY : undefined)
+  )
+  return useMemo(() => (whole ? snapshot : snapshot === undefined ? none : some(snapshot)), [whole, snapshot])
+}

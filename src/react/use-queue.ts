@@ -1,0 +1,43 @@
+import type { IO } from 'fp-ts/lib/IO.js'
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import { useEffect, useMemo, useState } from 'react'
+import type { MissingResult, QueueError } from '../index'
+import { useRequests, type QueueContext } from './context'
+import { Lifetime } from './lifetime'
+
+/** What `useQueue` gives. It and its members stay the same from render to render. */
+export interface QueueActions<Q, E, A> {
+  /**
+   * A task that has the request resolved, and stores the result. Nothing happens until the task is run. If a request
+   * with the same id is under way, it waits for that one. It gives `Cancelled` when the component unmounts.
+   */
+  readonly add: (request: Q) => TaskEither<E | MissingResult | QueueError, A>
+  /** As `add`, but a success that is in the store answers at once. */
+  readonly ensure: (request: Q) => TaskEither<E | MissingResult | QueueError, A>
+  /**
+   * Gives `Cancelled` to the provider's waiting requests, and empties its store. Those that the resolver has already
+   * still answer their callers, but are not stored. Other jobs in the queue are left alone.
+   */
+  readonly clear: IO<void>
+}
+
+/**
+ * Sends requests to the nearest provider of a context. Results never make the component render.
+ *
+ * @example
+ * const { add } = useQueue(Users)
+ * return <button onClick={add(42)}>Load</button>
+ */
+export function useQueue<Q, E, A>(context?: QueueContext<Q, E, A>): QueueActions<Q, E, A> {
+  const requests = useRequests('useQueue', context)
+  const [lifetime] = useState(() => new Lifetime())
+  useEffect(() => lifetime.mount(), [lifetime])
+  return useMemo(
+    () => ({
+      add: (request) => lifetime.limit(requests.ask(request, false)),
+      ensure: (request) => lifetime.limit(requests.ask(request, true)),
+      clear: () => requests.clear()
+    }),
+    [requests, lifetime]
+  )
+}
