@@ -51,7 +51,7 @@ export type Props<Q, E, A> = SingleProps<Q, E, A> | BatchedProps<Q, E, A>
 /** Makes `requestId` required, unless requests can be their own ids. */
 export type Identified<Q> = [Q] extends [Key] ? unknown : { readonly requestId: unknown }
 
-export const aQueue = withMethods<Queue>('a queue', 'run', 'runWith', 'stats', 'subscribe')
+const aQueue = withMethods<Queue>('a queue', 'run', 'runWith')
 
 // What a codec can tell of the props: `context` is checked where it is looked up, and `children` by React.
 interface Checkable extends Omit<BatchedProps<unknown, unknown, unknown>, 'context' | 'children'> {

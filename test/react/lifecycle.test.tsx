@@ -161,7 +161,7 @@ describe('unmounting', () => {
 
   // React 18 has no <Activity>.
   const { Activity } = React
-  ;(Activity ? test : test.skip)('a hidden Activity cancels, and works again when it is shown', async () => {
+  ;('Activity' in React ? test : test.skip)('a hidden Activity cancels, and works again when it is shown', async () => {
     const answers: unknown[] = []
     function Child({ add }: Actions) {
       useEffect(() => void add(1)().then((result) => answers.push(outcomeOf(result))), [add])

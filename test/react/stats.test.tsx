@@ -9,7 +9,8 @@ import { advance, expectThrow, onFakeTime, run } from './support'
 
 onFakeTime()
 
-const statsOf = (queue: S.Queue) => renderHook(useQueueStats, { initialProps: queue, wrapper: StrictMode })
+const statsOf = (queue: Parameters<typeof useQueueStats>[0]) =>
+  renderHook(useQueueStats, { initialProps: queue, wrapper: StrictMode })
 const deaf = (ms: number) => T.delay(ms)(TE.right(ms))
 
 test('counts follow any queue, with no provider', async () => {
@@ -56,12 +57,20 @@ test('unmounting leaves no subscription or timer', () => {
   expect(jest.getTimerCount()).toBe(0)
 })
 
+test('a worker pool has counts too', async () => {
+  const pool = S.unsafeMakeWorkerPool([S.sleep])
+  const { result } = statsOf(pool)
+  for (const ms of [100, 100]) run(pool.run(ms))
+  await advance(150)
+  expect(result.current).toMatchObject({ running: 1, succeeded: 1 })
+})
+
 test('what is no queue is refused', () => {
-  expectThrow(() => statsOf({} as S.Queue), 'useQueueStats: expected a queue, but got an object')
+  expectThrow(() => statsOf({} as S.Queue), 'useQueueStats: expected a queue or a worker pool, but got an object')
 })
 
 describe('changes that belong to no outcome', () => {
-  test.failing('a new concurrency', async () => {
+  test('a new concurrency', async () => {
     const queue = S.unsafeMakeQueue({ concurrency: 1 })
     const { result } = statsOf(queue)
     act(() => void queue.configure({ concurrency: 4 })())
@@ -69,7 +78,7 @@ describe('changes that belong to no outcome', () => {
     expect(result.current.concurrency).toBe(4)
   })
 
-  test.failing('the real end of a cancelled task', async () => {
+  test('the real end of a cancelled task', async () => {
     const queue = S.unsafeMakeQueue()
     const [job] = [200, 1000].map((ms) => queue.fork(deaf(ms))())
     const { result } = statsOf(queue)
@@ -78,7 +87,7 @@ describe('changes that belong to no outcome', () => {
     expect(result.current.running).toBe(1)
   })
 
-  test.failing('the real end of an abandoned task', async () => {
+  test('the real end of an abandoned task', async () => {
     const queue = S.unsafeMakeQueue({ timeout: 10 })
     const { result } = statsOf(queue)
     run(queue.run(deaf(200)))
