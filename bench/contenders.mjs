@@ -1,0 +1,176 @@
+// How each library does each kind of work, with default options and as its own docs advise. A contender loads its
+// library, and gives a function that sets up a fresh queue around `work`.
+import { CONCURRENCY as concurrency } from './drivers.mjs'
+
+export const OURS = 'fp-ts-scheduler'
+export const FLOOR = 'no library'
+
+const MINUTE = 60_000
+
+export const LEVELS = 1000
+export const KEYS = 1000
+// 7919 is prime, so the levels come in a scattered order.
+export const priorityOf = (i) => (i * 7919) % LEVELS
+
+const main = async (name) => (await import(name)).default
+const ours = () => import('../dist/index.js')
+const noLibrary = async () => (work) => work
+
+export const queues = {
+  async [OURS]() {
+    const S = await ours()
+    return (work, concurrency) => {
+      const queue = S.unsafeMakeQueue({ concurrency })
+      return (i) => queue.run(() => work(i))()
+    }
+  },
+  async 'fastq.promise'() {
+    const fastq = await main('fastq')
+    return (work, concurrency) => fastq.promise(work, concurrency).push
+  },
+  async 'async.queue'() {
+    const async = await main('async')
+    return (work, concurrency) => async.queue(work, concurrency).pushAsync
+  },
+  async 'p-limit'() {
+    const pLimit = await main('p-limit')
+    return (work, concurrency) => {
+      const limit = pLimit(concurrency)
+      return (i) => limit(work, i)
+    }
+  },
+  async 'p-queue'() {
+    const PQueue = await main('p-queue')
+    return (work, concurrency) => {
+      const queue = new PQueue({ concurrency })
+      return (i) => queue.add(() => work(i))
+    }
+  },
+  [FLOOR]: noLibrary
+}
+
+export const priorityQueues = {
+  async [OURS]() {
+    const S = await ours()
+    return (work) => {
+      const queue = S.unsafeMakeQueue({ concurrency })
+      return (i) => queue.runWith({ priority: priorityOf(i) })(() => work(i))()
+    }
+  },
+  async 'async.priorityQueue'() {
+    const async = await main('async')
+    return (work) => {
+      const queue = async.priorityQueue(work, concurrency)
+      return (i) => queue.pushAsync(i, LEVELS - priorityOf(i))
+    }
+  },
+  async 'p-queue'() {
+    const PQueue = await main('p-queue')
+    return (work) => {
+      const queue = new PQueue({ concurrency })
+      return (i) => queue.add(() => work(i), { priority: priorityOf(i) })
+    }
+  },
+  [FLOOR]: noLibrary
+}
+
+export const timeoutQueues = {
+  async [OURS]() {
+    const S = await ours()
+    return (work) => {
+      const queue = S.unsafeMakeQueue({ concurrency, timeout: MINUTE })
+      return (i) => queue.run(() => work(i))()
+    }
+  },
+  async 'p-queue'() {
+    const PQueue = await main('p-queue')
+    return (work) => {
+      const queue = new PQueue({ concurrency, timeout: MINUTE })
+      return (i) => queue.add(() => work(i))
+    }
+  },
+  async 'p-limit + p-timeout'() {
+    const [pLimit, pTimeout] = [await main('p-limit'), await main('p-timeout')]
+    return (work) => {
+      const limit = pLimit(concurrency)
+      return (i) => limit(() => pTimeout(work(i), { milliseconds: MINUTE }))
+    }
+  },
+  [FLOOR]: noLibrary
+}
+
+// Whatever a library lets one build ahead of the calls is built once.
+export const guards = {
+  async [OURS]() {
+    const S = await ours()
+    const [timeout, retry] = [S.withTimeout(MINUTE), S.retry({ attempts: 3 })]
+    return (work) => (i) => retry(timeout(() => work(i)))()
+  },
+  async Effect() {
+    const { Effect } = await import('effect')
+    const [timeout, retry] = [Effect.timeout(MINUTE), Effect.retry({ times: 2 })]
+    return (work) => (i) => Effect.runPromise(retry(timeout(Effect.promise(() => work(i)))))
+  },
+  async cockatiel() {
+    const { handleAll, retry, timeout, TimeoutStrategy, wrap } = await import('cockatiel')
+    const policy = wrap(retry(handleAll, { maxAttempts: 2 }), timeout(MINUTE, TimeoutStrategy.Aggressive))
+    return (work) => (i) => policy.execute(() => work(i))
+  },
+  async 'p-retry + p-timeout'() {
+    const [pRetry, pTimeout] = [await main('p-retry'), await main('p-timeout')]
+    return (work) => (i) => pRetry(() => pTimeout(work(i), { milliseconds: MINUTE }), { retries: 2 })
+  },
+  [FLOOR]: noLibrary
+}
+
+export const mappers = {
+  async [OURS]() {
+    const S = await ours()
+    return (work) => async (items) => (await S.traverse((i) => () => work(i), { concurrency })(items)()).right
+  },
+  async 'async.mapLimit'() {
+    const async = await main('async')
+    return (work) => (items) => async.mapLimit(items, concurrency, work)
+  },
+  async 'p-map'() {
+    const pMap = await main('p-map')
+    return (work) => (items) => pMap(items, work, { concurrency })
+  },
+  async 'Effect.forEach'() {
+    const { Effect } = await import('effect')
+    return (work) => (items) =>
+      Effect.runPromise(Effect.forEach(items, (i) => Effect.promise(() => work(i)), { concurrency }))
+  },
+  [FLOOR]: async () => (work) => async (items) => {
+    const results = new Array(items.length)
+    let next = 0
+    async function loop() {
+      for (let i = next++; i < items.length; i = next++) results[i] = await work(items[i])
+    }
+    await Promise.all(Array.from({ length: concurrency }, loop))
+    return results
+  }
+}
+
+export const keyedQueues = {
+  async [OURS]() {
+    const S = await ours()
+    return (work) => {
+      const queue = S.unsafeMakeQueue({ concurrency })
+      return (i) => queue.runWith({ key: i % KEYS })(() => work(i))()
+    }
+  },
+  async 'a Map of p-limit(1)'() {
+    const pLimit = await main('p-limit')
+    return (work) => {
+      const shared = pLimit(concurrency)
+      const lanes = new Map()
+      return (i) => {
+        const key = i % KEYS
+        if (!lanes.has(key)) lanes.set(key, pLimit(1))
+        return lanes.get(key)(shared, work, i)
+      }
+    }
+  },
+  [FLOOR]: noLibrary
+}
