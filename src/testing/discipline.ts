@@ -1,8 +1,8 @@
 import * as fc from 'fast-check'
 import type { Discipline, QueueOptions, WaitingJob } from '../index'
 import { arbitraryQueueOptions, arbitraryWorkload, type WorkloadConstraints } from './arbitraries'
-import { assertLaws, LawsBroken } from './laws'
-import type { Violation } from './law'
+import { assertLaws, LawsBroken } from './laws/index'
+import type { Violation } from './laws/law'
 import { simulateWorkload, type Workload } from './workload'
 
 /**

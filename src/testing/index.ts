@@ -10,6 +10,6 @@ export { arbitraryQueueOptions, arbitraryWorkload, type WorkloadConstraints } fr
 export { plannedTask, simulateWorkload, type PlannedJob, type Workload, type WorkloadSimulation } from './workload'
 
 export { disciplineProperty } from './discipline'
-export { assertLaws, checkLaws, laws, LawsBroken } from './laws'
-export type { Law, Violation } from './law'
+export { assertLaws, checkLaws, laws, LawsBroken } from './laws/index'
+export type { Law, Violation } from './laws/law'
 export { record, type Recorder, type Recording } from './recording'

@@ -1,6 +1,6 @@
 // The life of each job, and the queue's own events.
-import type { QueueEvent } from '../index'
-import type { Recording } from './recording'
+import type { QueueEvent } from '../../index'
+import type { Recording } from '../recording'
 import type { Check, JobEvent } from './law'
 import { replay } from './replay'
 

@@ -1,5 +1,5 @@
 // Who goes before whom.
-import { byPriority } from '../index'
+import { byPriority } from '../../index'
 import type { Check, JobEvent } from './law'
 import { readyJobs, replay } from './replay'
 

@@ -1,9 +1,9 @@
-import type { Recording } from './recording'
+import type { Recording } from '../recording'
 import { lawOf, type Law, type Violation } from './law'
-import { noStartWhilePaused, startsSpaced, withinCapacity, withinConcurrency, withinRate } from './limit-laws'
-import { higherPriorityFirst, keysInOrder, tiesInArrivalOrder } from './order-laws'
-import { eventGrammar, exactlyOneOutcome, noJobDropped } from './outcome-laws'
-import { noIdleSlot } from './progress-laws'
+import { noStartWhilePaused, startsSpaced, withinCapacity, withinConcurrency, withinRate } from './limits'
+import { higherPriorityFirst, keysInOrder, tiesInArrivalOrder } from './order'
+import { eventGrammar, exactlyOneOutcome, noJobDropped } from './outcomes'
+import { noIdleSlot } from './progress'
 
 /** The laws of a queue whose settings do not change. Each names the members, if any, that are meant to bend it. */
 export const laws = {

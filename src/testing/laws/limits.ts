@@ -1,5 +1,5 @@
 // No limit is ever passed.
-import { QueueFull } from '../index'
+import { QueueFull } from '../../index'
 import type { Check } from './law'
 import { costOf, exceeds, inWindow, limitsOf, replay } from './replay'
 

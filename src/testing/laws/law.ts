@@ -1,5 +1,5 @@
-import type { QueueEvent } from '../index'
-import type { Recording } from './recording'
+import type { QueueEvent } from '../../index'
+import type { Recording } from '../recording'
 
 /** One place where a recording breaks a law. */
 export interface Violation {
