@@ -104,7 +104,7 @@ law(
   fc.property(bursts, (all) => behavesAsAnArray(tree, all))
 )
 
-test('both still are at 40,000 items, which no three levels can hold', () => {
+test('both still are at 40,000 items, more than three levels of nodes can hold', () => {
   const growth: Burst[] = [
     { does: 'append', count: 30_000, from: 0, stride: 1 },
     { does: 'add', count: 15_000, from: 0, stride: 7919 },

@@ -17,3 +17,7 @@ test('a job from startNext that is moved ahead of a flushed job does not block t
     await Promise.all([flushed, picked])
   })
 )
+
+test.failing('a hole in an array of rates is refused', () => {
+  expect(S.makeQueue({ rate: new Array<S.Rate>(1) })()).toMatchObject({ left: { _tag: 'InvalidOptions' } })
+})

@@ -9,7 +9,7 @@ const { SEED = String(randomInt(2 ** 31)), EFFORT = '15' } = process.env
 const settings = `SEED=${SEED} EFFORT=${EFFORT}`
 
 console.log(settings)
-const { status } = spawnSync(process.execPath, [jest, '--roots=property-tests', ...process.argv.slice(2)], {
+const { status } = spawnSync(process.execPath, [jest, ...process.argv.slice(2), '--roots=property-tests'], {
   env: { ...process.env, SEED, EFFORT },
   stdio: 'inherit'
 })
