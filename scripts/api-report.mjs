@@ -1,0 +1,41 @@
+// Compares the built package's public API with the reports in api/. With --write, it updates them.
+import { Extractor, ExtractorConfig } from '@microsoft/api-extractor'
+import { join } from 'node:path'
+import { entryPoints, manifest, root } from './scratch.mjs'
+
+const quiet = { logLevel: 'none' }
+
+for (const path of entryPoints) {
+  const config = ExtractorConfig.prepare({
+    configObject: {
+      projectFolder: root,
+      mainEntryPointFilePath: join(root, manifest.exports[`.${path}`].types),
+      newlineKind: 'lf',
+      compiler: {
+        overrideTsconfig: {
+          compilerOptions: {
+            target: 'ES2022',
+            module: 'ESNext',
+            moduleResolution: 'Bundler',
+            types: ['node'],
+            strict: true,
+            skipLibCheck: true
+          }
+        }
+      },
+      apiReport: {
+        enabled: true,
+        reportFileName: path.slice(1) || 'main',
+        reportFolder: join(root, 'api'),
+        reportTempFolder: join(root, 'reports/api'),
+        // A type that a signature names is part of the API, even if it cannot be imported.
+        includeForgottenExports: true
+      },
+      messages: { extractorMessageReporting: { default: quiet }, tsdocMessageReporting: { default: quiet } }
+    },
+    packageJsonFullPath: join(root, 'package.json')
+  })
+  const messageCallback = (message) => (message.handled = message.logLevel === 'info')
+  if (!Extractor.invoke(config, { localBuild: process.argv.includes('--write'), messageCallback }).succeeded)
+    process.exitCode = 1
+}
