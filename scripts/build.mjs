@@ -22,6 +22,7 @@ const input = Object.fromEntries(
 const bundle = (entries) =>
   rollup({
     input: entries,
+    treeshake: { moduleSideEffects: false },
     external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
     plugins: [{ name: 'folder-index', resolveId: folderIndex }],
     onwarn: (warning) => {

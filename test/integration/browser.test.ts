@@ -67,7 +67,7 @@ describe('the example page', () => {
   const batches = (state: string) => () => page.locator(`.batch.${state} span`).allTextContents()
   const count = (name: string) => () => page.getByLabel(name).textContent()
 
-  test.failing('bundles from the built package with no warning', () => {
+  test('bundles from the built package with no warning', () => {
     const entryPoints = [join(root, 'examples/browser/main.tsx')]
     const { warnings } = buildSync({ entryPoints, bundle: true, jsx: 'automatic', write: false, logLevel: 'silent' })
     expect(warnings.map(({ text }) => text)).toEqual([])
