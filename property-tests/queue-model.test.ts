@@ -26,6 +26,7 @@ law(
       for (let action = nextInDrain(expected); action !== undefined; action = nextInDrain(expected))
         await perform(action, expected, actual)
       await perform({ call: 'unsubscribe' }, expected, actual)
+      await perform({ call: 'unwatchStats' }, expected, actual)
       // A `once` that still waits is a subscriber, for whose sake the queue listens to its signal.
       if (!expected.hasOpenPromises) strictEqual(actual.abortListeners, 0)
     })

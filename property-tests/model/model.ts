@@ -33,6 +33,14 @@ export class Model extends Rules {
     this.tidy()
   }
 
+  /** Before a job is refused for lack of room, a waiting job that was just about to start does so. */
+  makeRoom(): void {
+    if (this.hasRoom || this.thatAre('waiting').length === 0) return
+    const next = this.due()
+    this.tidy()
+    if (next !== undefined && this.jobs.includes(next)) this.start(next)
+  }
+
   start(job: ModelJob): void {
     const { rate, spacing, timeout = Infinity } = this.settings
     if (job.place === 'offered') this.accept(job)

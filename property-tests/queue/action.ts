@@ -28,7 +28,7 @@ export type Action =
   | { readonly call: 'rearrange'; readonly names: number[] }
   | { readonly call: 'wait'; readonly duration: number }
   | { readonly call: 'once'; readonly tag: 'Started' | 'Cancelled' | 'Paused' }
-  | { readonly call: 'waiting' | 'subscribe' | 'unsubscribe' }
+  | { readonly call: 'waiting' | 'subscribe' | 'unsubscribe' | 'watchStats' | 'unwatchStats' }
 
 /** What can be seen after an action. Only `starts` has an order that the contract fixes. */
 export interface Seen {

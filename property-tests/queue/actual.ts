@@ -30,6 +30,9 @@ export class Actual {
   private readonly enders = new Map<number, (ending: Ending) => void>()
   private readonly signals = [this.aborter.signal]
   private unsubscribe: (() => void) | undefined
+  private unwatch: (() => void) | undefined
+  /** What a watcher of the stats believes, while there is one. */
+  watched: S.QueueStats | undefined
   private seen: Seen = { starts: [], others: [] }
 
   constructor({ lifo, ...setup }: Setup, hasSignal: boolean) {
@@ -89,6 +92,12 @@ export class Actual {
       case 'unsubscribe':
         this.unsubscribe?.()
         return (this.unsubscribe = undefined)
+      case 'watchStats':
+        this.watched ??= queue.stats()
+        return void (this.unwatch ??= queue.watchStats((stats) => void (this.watched = stats))())
+      case 'unwatchStats':
+        this.unwatch?.()
+        return (this.unwatch = this.watched = undefined)
       default:
         void queue[action.call]().then(() => this.note(`resolved ${action.call}`))
     }

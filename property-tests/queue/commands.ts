@@ -13,6 +13,9 @@ export async function perform(action: Action, expected: Expected, actual: Actual
     { starts: did.starts, others: did.others.sort(), stats: { ...actual.queue.stats() } },
     { starts: should.starts, others: should.others.sort(), stats: expected.stats() }
   )
+  // With no room to wait, time alone can change `full`, and a watcher is not told: see found.test.ts.
+  const full = expected.model.settings.capacity === 0 ? expected.stats().full : actual.watched?.full
+  if (actual.watched !== undefined) deepStrictEqual({ ...actual.watched, full }, expected.stats())
 }
 
 /** Turns an action's random indices into the names of jobs for which it makes sense, if there are any. */
@@ -80,7 +83,7 @@ const action = weighted<Action>(
   [1, fc.record({ call: fc.constant('setPriority'), name: choice, priority: between(-1, 1) })],
   [1, fc.record({ call: fc.constant('rearrange'), names: fc.array(choice, { maxLength: 4 }) })],
   [1, fc.record({ call: fc.constant('once'), tag: fc.constantFrom('Started', 'Cancelled', 'Paused') })],
-  [3, bare('waiting', 'subscribe', 'unsubscribe')]
+  [4, bare('waiting', 'subscribe', 'unsubscribe', 'watchStats', 'unwatchStats')]
 )
 
 export const commands = fc.commands([action.map((each) => new QueueCommand(each))], { maxCommands: 50, size: 'max' })

@@ -39,6 +39,7 @@ export class Expected {
       case 'withSignal':
       case 'fork':
       case 'offer':
+        if (action.call !== 'offer') model.makeRoom()
         return model.arrive(this.submissions.push(action) - 1, action.request, action.call === 'offer')
       case 'end':
         return this.end(action.name, action.ending)
@@ -86,6 +87,9 @@ export class Expected {
       }
       case 'waiting':
         return this.note(`waiting ${model.startingOrder().map(({ name, priority }) => `${name}@${priority}`)}`)
+      case 'watchStats':
+      case 'unwatchStats':
+        return
       default:
         this.subscribed = action.call === 'subscribe'
     }

@@ -89,6 +89,7 @@ export class Lockstep {
     switch (move._tag) {
       case 'Submit':
       case 'Offer': {
+        if (move._tag === 'Submit' && this.owesAdvance) model.makeRoom()
         model.arrive(ids.length, move.request, move._tag === 'Offer')
         this.ids = [...ids, this.state.nextId]
         const terms = { ...defaultTerms, ...move.request, tracked: move.tracked }
