@@ -16,12 +16,18 @@ const CONTINUE = { _tag: 'Continue' } as const
  * given, so an old state can be stepped again.
  */
 export function step<P, R>(state: State<P>, input: Input<P, R>): readonly [State<P>, ReadonlyArray<Command<P, R>>] {
+  const draft = stepped(state, input)
+  return [draft, takeCommands(draft)]
+}
+
+// Apart from `step`, which is then small enough to be inlined, so that its pair need not be allocated.
+function stepped<P, R>(state: State<P>, input: Input<P, R>): Draft<P, R> {
   const draft = open<P, R>(state, input.now)
   const mayStart = apply(draft, input)
   const nextStartAt = dispatch(draft, mayStart)
   if (state.controls.observed) noticeMilestones(draft, state)
   planAhead(draft, nextStartAt)
-  return [draft, takeCommands(draft)]
+  return draft
 }
 
 /**

@@ -87,8 +87,7 @@ export class Engine implements Owner<QueuedTask> {
       notes.onAdmit?.()
     }
     // Outside any scope: a listener belongs to no job, and must not be cancelled with one.
-    if (this.listeners.size > 0)
-      within(undefined, (event) => this.tell(event), eventFor(command, at, answer, this.timedSince))
+    if (this.listeners.size > 0) within(undefined, this.tell, eventFor(command, at, answer, this.timedSince))
   }
 
   private count(command: Happening, answer: Result): void {
@@ -100,7 +99,7 @@ export class Engine implements Owner<QueuedTask> {
     if (tag === 'TimedOut' || tag === 'QueueTimedOut') counts.timedOut++
   }
 
-  private tell(event: QueueEvent): void {
+  private readonly tell = (event: QueueEvent): void => {
     const number = ++this.events
     for (const { listener, after } of this.listeners) if (number > after) observe(listener, event)
   }
