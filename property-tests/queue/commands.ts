@@ -13,7 +13,7 @@ export async function perform(action: Action, expected: Expected, actual: Actual
     { starts: did.starts, others: did.others.sort(), stats: { ...actual.queue.stats() } },
     { starts: should.starts, others: should.others.sort(), stats: expected.stats() }
   )
-  // While no job is ready to start, time alone can change `full`, and a watcher is not told: see found.test.ts.
+  // While no job is ready to start, time alone can change `full`, and a watcher is not told.
   const full = expected.model.ready().length === 0 ? expected.stats().full : actual.watched?.full
   if (actual.watched !== undefined) deepStrictEqual({ ...actual.watched, full }, expected.stats())
 }

@@ -1,5 +1,4 @@
 // What a queue should show, by the model.
-import * as fc from 'fast-check'
 import type { QueueStats } from 'fp-ts-scheduler'
 import { describeNews, isOutcome, type News, type Setup } from '../model/job'
 import { Model, namesOf } from '../model/model'
@@ -143,9 +142,6 @@ export class Expected {
     if (task === 'waits') this.unended.push(name)
     else this.instant.push({ name, ending: task })
     if (first !== undefined) this.apply(first)
-    // A job that starts to make room for this task's call acts after the next has started too. No order is promised.
-    const madeRoom = this.model.news.find(({ tag }) => tag === 'Started')?.name
-    fc.pre(madeRoom === undefined || this.submissions[madeRoom].first === undefined)
   }
 
   private note(what: string): void {

@@ -47,6 +47,17 @@ export const either = <A, B>(a: t.Type<A>, b: t.Type<B>, chooseA: (input: unknow
     t.identity
   )
 
+/** As `t.readonlyArray`, whose `is` would pass over a hole. */
+export function listOf<A>(item: t.Type<A>): t.Type<ReadonlyArray<A>> {
+  const { name, validate } = t.readonlyArray(item)
+  return new t.Type(
+    name,
+    (input): input is A[] => Array.isArray(input) && [...input].every(item.is),
+    validate,
+    t.identity
+  )
+}
+
 export type Fields<O> = { readonly [Name in keyof O]-?: t.Type<Exclude<O[Name], undefined>> }
 
 interface Demands<O> {

@@ -2,7 +2,7 @@
 import * as t from 'io-ts'
 import type { Key } from '../core/job'
 import type { Rate as RateInMillis } from '../core/pace'
-import { duration, either, options, setting } from './codec'
+import { duration, either, listOf, options, setting } from './codec'
 import { anyDuration, delayDuration, millis, timeoutDuration, windowDuration, type Duration as Span } from './duration'
 import { functionRule, numberRule, type Rule } from './rule'
 import { parseBoolean, parseNumber } from './text'
@@ -51,7 +51,7 @@ const rate = options<Rate>(
   { required: ['limit', 'per'] }
 )
 
-export const rates = either<ReadonlyArray<Rate>, Rate>(t.readonlyArray(rate), rate, Array.isArray)
+export const rates = either<ReadonlyArray<Rate>, Rate>(listOf(rate), rate, Array.isArray)
 
 export const ratesInMillis = (given: Rate | ReadonlyArray<Rate> | undefined): ReadonlyArray<RateInMillis> | undefined =>
   given && [given].flat().map(({ limit, per }) => ({ limit, per: millis(per) }))

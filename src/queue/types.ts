@@ -90,7 +90,10 @@ export interface Queue {
   readonly onIdle: Task<void>
   /** The counts as they are now. */
   readonly stats: IO<QueueStats>
-  /** Tells of the counts whenever they have changed, which not every event does, until the inner `IO` is run. */
+  /**
+   * Tells of each change in the counts, until the inner `IO` is run. It keeps no timer, so if only the passing of time
+   * ends `full`, that is told with the next change.
+   */
   readonly watchStats: (listener: (stats: QueueStats) => void) => IO<IO<void>>
   /** The waiting jobs, in the order they would start. */
   readonly waiting: IO<ReadonlyArray<Job>>

@@ -2,9 +2,8 @@ import type { IO } from 'fp-ts/lib/IO.js'
 import type { IOEither } from 'fp-ts/lib/IOEither.js'
 import type { Task } from 'fp-ts/lib/Task.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import * as t from 'io-ts'
 import { InvalidOptions, type QueueError } from '../errors'
-import { options, read } from '../options/codec'
+import { listOf, options, read } from '../options/codec'
 import { JobOptions, queueFields, type QueueOptions } from '../options/queue'
 import { functionRule, readArgument } from '../options/rule'
 import { callback } from '../options/settings'
@@ -37,7 +36,7 @@ export interface WorkerPool<I, E, A> extends Pick<
 
 const { concurrency: _concurrency, grace: _grace, ...poolFields } = queueFields
 const WorkerPoolOptions = options<WorkerPoolOptions>('WorkerPoolOptions', poolFields)
-const Workers = t.readonlyArray(callback(), 'workers')
+const Workers = listOf(callback())
 
 /** Makes a pool of these workers, or says what is wrong with them or the options. */
 export const makeWorkerPool =

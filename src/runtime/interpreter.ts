@@ -44,6 +44,7 @@ export class Interpreter<T extends Ticket> implements Audience<Job<T>> {
   /** Whether time matters yet. Until it does the clock is not read, which would be a good part of a step's cost. */
   timed: boolean
   private draining = false
+  private continuing = false
   private mailbox: Array<{ readonly commands: Commands<T>; readonly at: number }> = []
   private readonly endings = new Endings<Job<T>>(this)
   private timer: Timer | undefined = undefined
@@ -80,15 +81,23 @@ export class Interpreter<T extends Ticket> implements Audience<Job<T>> {
     this.draining = true
     try {
       this.execute(commands, at)
-      while (this.mailbox.length > 0) {
-        const letters = this.mailbox
-        this.mailbox = []
-        for (const letter of letters) this.execute(letter.commands, letter.at)
-      }
+      while (this.mailbox.length > 0 || this.continuing) this.takeMail()
     } finally {
       this.draining = false
     }
     this.owner.onQuiet()
+  }
+
+  // The next start waits for an empty mailbox: any command in it may run user code that wants to prevent that start.
+  private takeMail(): void {
+    const letters = this.mailbox
+    if (letters.length > 0) {
+      this.mailbox = []
+      for (const letter of letters) this.execute(letter.commands, letter.at)
+    } else {
+      this.continuing = false
+      afterSweep(this.advance)
+    }
   }
 
   private execute(commands: Commands<T>, at: number): void {
@@ -115,7 +124,7 @@ export class Interpreter<T extends Ticket> implements Audience<Job<T>> {
           this.wakeAt(command.at)
           break
         case 'Continue':
-          afterSweep(this.advance)
+          this.continuing = true
       }
     }
   }
