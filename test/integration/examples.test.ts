@@ -1,13 +1,10 @@
 // Runs the examples as a user would, against the build in dist.
-import { execFileSync, spawnSync } from 'node:child_process'
+import { execFileSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import * as fs from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { pathToFileURL } from 'node:url'
-
-const ROOT = join(__dirname, '../..')
-const TSX = pathToFileURL(require.resolve('tsx')).href
+import { mainOf, ROOT, runIn } from './run-example'
 
 // Root can read anything, so under root the examples run without that privilege.
 const UNPRIVILEGED = process.getuid?.() === 0 ? ['setpriv', '--bounding-set=-dac_override,-dac_read_search'] : []
@@ -16,18 +13,8 @@ let folder: string
 beforeEach(() => void (folder = fs.mkdtempSync(join(tmpdir(), 'examples-'))))
 afterEach(() => fs.rmSync(folder, { recursive: true }))
 
-const mainOf = (example: string): string => join(ROOT, 'examples', example, 'main.ts')
-
-function run(main: string, args: ReadonlyArray<string> = [], wrapper: ReadonlyArray<string> = []) {
-  const [command, ...rest] = [...wrapper, process.execPath, '--import', TSX, main, ...args]
-  const { status, stdout, stderr, error } = spawnSync(command, rest, {
-    cwd: folder,
-    encoding: 'utf8',
-    timeout: 100_000
-  })
-  if (error !== undefined) throw error
-  return { status, stdout, stderr }
-}
+const run = (main: string, args: ReadonlyArray<string> = [], wrapper: ReadonlyArray<string> = []) =>
+  runIn(folder, main, args, wrapper)
 
 describe('sync-orders', () => {
   test('keeps every guarantee where traverseArray does not, and draws the timeline', () => {
