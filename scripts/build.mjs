@@ -1,7 +1,7 @@
 // Builds dist/: declarations, one CommonJS copy that Node loads for both `require` and `import`
 // (two copies would split scopes and `instanceof`), and ES modules for bundlers to shake.
 import { execFileSync } from 'node:child_process'
-import { existsSync, readFileSync, rmSync } from 'node:fs'
+import { readFileSync, rmSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { isAbsolute } from 'node:path'
 import { rollup } from 'rollup'
@@ -16,7 +16,6 @@ const input = Object.fromEntries(
   Object.keys(entryPoints)
     .filter((path) => path !== './package.json')
     .map((path) => [path === '.' ? 'index' : path.slice(2), `.build/${path}/index.js`])
-    .filter(([, file]) => existsSync(file))
 )
 
 const bundle = (entries) =>

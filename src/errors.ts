@@ -121,7 +121,8 @@ export type QueueError = Fault | Timeout | QueueTimeout | QueueFull | QueueClose
 export const isFault = (error: unknown): error is Fault =>
   error instanceof Cancelled || error instanceof Defect || error instanceof InvalidOptions
 
-function describe(cause: unknown): string {
+/** @internal */
+export function describe(cause: unknown): string {
   try {
     const message = typeof cause === 'string' ? cause : (cause as Partial<Error> | undefined)?.message
     return typeof message === 'string' ? message : show(cause)

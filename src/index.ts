@@ -55,3 +55,16 @@ export {
   type WorkerPool,
   type WorkerPoolOptions
 } from './queue/worker-pool'
+
+export {
+  defineJob,
+  handle,
+  type AnyJobDefinition,
+  type Handler,
+  type HandlerOptions,
+  type JobDefinition
+} from './jobs/definition'
+export { InvalidPayload, JobFailed, JobNotFound, Unavailable, UnknownJob, type DispatchError } from './jobs/errors'
+export { makeDispatcher, unsafeMakeDispatcher, type DispatcherOptions } from './jobs/local'
+export type { DispatchOptions, DispatchRetry } from './jobs/options'
+export type { Dispatcher } from './jobs/types'

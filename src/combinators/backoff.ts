@@ -1,5 +1,5 @@
 import type { IO } from 'fp-ts/lib/IO.js'
-import { options, read, setting } from '../options/codec'
+import { options, read, setting, type Fields } from '../options/codec'
 import { millis } from '../options/duration'
 import { callback, delay, number, type Duration } from '../options/settings'
 
@@ -17,15 +17,16 @@ export interface BackoffOptions {
   readonly random?: IO<number>
 }
 
+export const backoffFields: Fields<Omit<BackoffOptions, 'random'>> = {
+  base: delay,
+  factor: number('a finite number of at least 1', (n) => n >= 1 && n < Infinity),
+  max: delay,
+  jitter: setting({ expected: '"full" or "none"', accepts: (value) => value === 'full' || value === 'none' })
+}
+
 const BackoffOptions = options<BackoffOptions>(
   'BackoffOptions',
-  {
-    base: delay,
-    factor: number('a finite number of at least 1', (n) => n >= 1 && n < Infinity),
-    max: delay,
-    jitter: setting({ expected: '"full" or "none"', accepts: (value) => value === 'full' || value === 'none' }),
-    random: callback()
-  },
+  { ...backoffFields, random: callback() },
   { required: ['base'] }
 )
 

@@ -45,7 +45,7 @@ export const keyRule: Rule<Key> = {
 
 export const priorityRule = numberRule('a finite number', Number.isFinite, parseNumber)
 
-const rate = options<Rate>(
+export const rate = options<Rate>(
   'Rate',
   { limit: wholeFrom(1), per: duration(windowDuration) },
   { required: ['limit', 'per'] }

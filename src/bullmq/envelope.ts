@@ -1,0 +1,75 @@
+// What is stored with a job. Every later release must read version 1; docs/bullmq.md describes it.
+import type { Either } from 'fp-ts/lib/Either.js'
+import * as t from 'io-ts'
+import { Defect, InvalidPayload, type DispatchError, type DispatchRetry, type JobFailed } from '../index'
+import { DEFAULT_ATTEMPTS, DispatchRetry as Retry } from '../jobs/options'
+import { explain } from '../jobs/payload'
+import type { Outcome } from '../jobs/perform'
+import type { Order } from '../jobs/types'
+import { millis } from '../options/duration'
+import { timeout } from '../options/settings'
+import { left, right } from '../result'
+import { StoredFailure } from './failures'
+
+const v = t.literal(1)
+
+const JobEnvelope = t.intersection([t.type({ v }), t.partial({ input: t.unknown, timeout, retry: Retry })])
+export type JobEnvelope = t.TypeOf<typeof JobEnvelope>
+
+const OutputEnvelope = t.intersection([t.type({ v }), t.partial({ output: t.unknown })])
+const FailureEnvelope = t.type({ v, failure: StoredFailure })
+
+// JSON has no Infinity, and Redis scripts round large numbers.
+const MOST_ATTEMPTS = 2 ** 31 - 1
+
+function retryToJson({ attempts = DEFAULT_ATTEMPTS, delay = 0 }: DispatchRetry): DispatchRetry {
+  return {
+    attempts: Math.min(attempts, MOST_ATTEMPTS),
+    delay: typeof delay === 'object' ? { ...delay, base: millis(delay.base), max: millis(delay.max) } : millis(delay)
+  }
+}
+
+export function sealJob({ json, options }: Order): JobEnvelope {
+  const limit = millis(options.timeout)
+  return {
+    v: 1,
+    input: json,
+    timeout: limit === Infinity ? undefined : limit,
+    retry: options.retry && retryToJson(options.retry)
+  }
+}
+
+function open<A>(codec: t.Decoder<unknown, A>, name: string, json: unknown): Either<InvalidPayload, A> {
+  const read = codec.decode(json)
+  return read._tag === 'Left' ? left(new InvalidPayload(name, explain(read.left, 'envelope'))) : read
+}
+
+export const openJob = (name: string, data: unknown): Either<InvalidPayload, JobEnvelope> =>
+  open(JobEnvelope, name, data)
+
+export const sealOutput = (output: unknown): t.TypeOf<typeof OutputEnvelope> => ({ v: 1, output })
+
+/** As text, because BullMQ keeps only an error's message. */
+export const sealFailure = (error: JobFailed | DispatchError): string =>
+  JSON.stringify(FailureEnvelope.encode({ v: 1, failure: error }))
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return text
+  }
+}
+
+export function openOutput(name: string, text: string): Outcome {
+  const envelope = open(OutputEnvelope, name, parsed(text))
+  return envelope._tag === 'Left' ? envelope : right(envelope.right.output)
+}
+
+export function openFailure(name: string, text: string): Outcome {
+  const json = parsed(text)
+  // BullMQ writes its own reasons as plain text, as for a job that has lost its worker too often.
+  if (!t.UnknownRecord.is(json)) return left(new Defect(new Error(text)))
+  const envelope = open(FailureEnvelope, name, json)
+  return envelope._tag === 'Left' ? envelope : left(envelope.right.failure)
+}

@@ -1,0 +1,8 @@
+/**
+ * Typed jobs across machines: a `Dispatcher` and a worker, on BullMQ and Redis.
+ *
+ * @module fp-ts-scheduler/bullmq
+ */
+export { makeDispatcher, unsafeMakeDispatcher } from './dispatcher'
+export type { Connection, DispatcherOptions, SharedOptions, WorkerOptions } from './options'
+export { startWorker, type Worker } from './worker'

@@ -1,0 +1,142 @@
+import * as t from 'io-ts'
+import type { RedisOptions } from 'ioredis'
+import type { AnyJobDefinition, Duration, Handler, Rate } from '../index'
+import { aDefinition, handlers, repeatedName, shortText } from '../jobs/options'
+import { duration, listOf, options, setting, type Fields } from '../options/codec'
+import { anyDuration, millis } from '../options/duration'
+import { numberRule } from '../options/rule'
+import * as is from '../options/settings'
+import { mismatch } from '../show'
+
+/** A `redis://` or `rediss://` URL, or ioredis options with a `host` and `port`, a `path` or `sentinels`. */
+export type Connection =
+  string | Omit<RedisOptions, 'keyPrefix' | 'lazyConnect' | 'maxRetriesPerRequest' | 'enableOfflineQueue'>
+
+/** What the dispatchers and workers of one queue have in common. The first four must be the same for all. */
+export interface SharedOptions {
+  /** Where Redis is. There is no default. */
+  readonly connection: Connection
+  /** The queue's name. Its limits span all the jobs in it. */
+  readonly queue: string
+  /** What each Redis key starts with. Default: `'bull'`, as in BullMQ. */
+  readonly prefix?: string
+  /** Allows `key`. Keys are spread over this many lanes, each of which runs one job at a time. Default: 0. */
+  readonly lanes?: number
+  /** How long Redis has to answer, before the caller gets `Unavailable`. Default: `'5s'`. */
+  readonly requestTimeout?: Duration
+  /** How long `close` waits for the work under way. Default: `'10s'`. */
+  readonly closeTimeout?: Duration
+  /** Told of errors that have no caller, such as a lost connection. Default: `console.error`. */
+  readonly onError?: (error: Error) => void
+}
+
+/** The options of `makeDispatcher`. */
+export interface DispatcherOptions extends SharedOptions {
+  /** The jobs that `accept` takes. The other members are given a definition, and need none here. */
+  readonly jobs?: ReadonlyArray<AnyJobDefinition>
+  /** How long Redis may be away, before those who wait for an outcome get `Unavailable`. Default: `'1m'`. */
+  readonly outageTimeout?: Duration
+}
+
+/** The options of `startWorker`. */
+export interface WorkerOptions extends SharedOptions {
+  /** One for each name in the queue. A job that has none here fails with `UnknownJob`. */
+  readonly handlers: ReadonlyArray<Handler>
+  /** The most jobs that run at once, on all workers together. The last worker to connect sets it. Default: `Infinity`. */
+  readonly concurrency?: number
+  /** The most starts on all workers together, in a fixed window. The last worker to connect sets it. Not with `lanes`. */
+  readonly rate?: Rate
+  /** The most jobs without a key that this worker runs at once. Default: 16. */
+  readonly localConcurrency?: number
+  /** How long a worker may be silent, before its jobs go to another. Default: `'30s'`. */
+  readonly lockDuration?: Duration
+  /** How many times a job may lose its worker and run again. After that it fails with `Defect`. Default: 3. */
+  readonly recoveries?: number
+  /** How long a job that succeeded is kept, with its id. Default: `'1h'`. */
+  readonly keepFor?: Duration
+  /** How long a job that failed or was cancelled is kept, with its id. Default: `'7d'`. */
+  readonly keepFailedFor?: Duration
+}
+
+const MOST_LANES = 256
+const OUR_OWN = ['keyPrefix', 'lazyConnect', 'maxRetriesPerRequest', 'enableOfflineQueue']
+
+const isText = (value: unknown): boolean => typeof value === 'string' && value !== ''
+const isPort = (value: unknown): boolean => Number.isInteger(value) && Number(value) > 0 && Number(value) < 65_536
+
+// ioredis would fall back to localhost:6379, which is how jobs end up in the wrong Redis. These messages leave out
+// the value, as it may hold a password.
+function connectionProblem(given: unknown): string | undefined {
+  if (typeof given === 'string') {
+    const isUrl = /^rediss?:\/\/\S+$/i.test(given) && URL.canParse(given) && new URL(given).hostname !== ''
+    return isUrl ? undefined : 'connection: expected a URL such as "redis://host:6379", but got other text'
+  }
+  if (!t.UnknownRecord.is(given)) return mismatch('connection', 'a URL or ioredis options', given)
+  if ('duplicate' in given) return 'connection: expected a URL or ioredis options, but got a client'
+  const taken = OUR_OWN.find((name) => given[name] !== undefined)
+  if (taken !== undefined) return `connection.${taken}: cannot be set${taken === 'keyPrefix' ? ' (use prefix)' : ''}`
+  if (isText(given.path) || (Array.isArray(given.sentinels) && given.sentinels.length > 0)) return undefined
+  if (!isText(given.host)) return mismatch('connection.host', 'a host name', given.host)
+  return isPort(given.port) ? undefined : mismatch('connection.port', 'a whole number from 1 to 65535', given.port)
+}
+
+const connection = new t.Type<Connection>(
+  'Connection',
+  (input): input is Connection => connectionProblem(input) === undefined,
+  (input, context) => {
+    const problem = connectionProblem(input)
+    return problem === undefined ? t.success(input as Connection) : t.failure(input, context, problem)
+  },
+  t.identity
+)
+
+const between = (expected: string, least: number, most: number): t.Type<Duration> =>
+  duration(numberRule(expected, (ms) => ms >= least && ms <= most, anyDuration.parse))
+
+// An outcome must outlast the poll of a caller who missed its announcement.
+const retention = between('a duration of at least "1m", or Infinity', 60_000, Infinity)
+
+const sharedFields: Fields<SharedOptions> = {
+  connection,
+  queue: shortText,
+  prefix: setting({
+    expected: 'letters, digits and any of _-.:{}',
+    accepts: (value): value is string => typeof value === 'string' && /^[\w\-.:{}]{1,256}$/.test(value)
+  }),
+  lanes: is.number(`a whole number from 0 to ${MOST_LANES}`, (n) => Number.isInteger(n) && n >= 0 && n <= MOST_LANES),
+  requestTimeout: is.timeout,
+  closeTimeout: is.Duration,
+  onError: is.callback()
+}
+
+export const DispatcherOptions = options<DispatcherOptions>(
+  'DispatcherOptions',
+  { ...sharedFields, jobs: listOf(aDefinition), outageTimeout: is.timeout },
+  { required: ['connection', 'queue'], conflict: ({ jobs = [] }) => repeatedName('jobs', jobs) }
+)
+
+function workerConflict({ handlers, lanes = 0, rate, concurrency = Infinity }: WorkerOptions): string | undefined {
+  if (rate !== undefined && lanes > 0) return 'rate and lanes: expected one of the two, as a rate cannot span lanes'
+  if (rate !== undefined && !Number.isSafeInteger(millis(rate.per)))
+    return mismatch('rate.per', 'a whole number of milliseconds', rate.per)
+  if (concurrency <= lanes)
+    return mismatch('concurrency', `more than ${lanes}`, concurrency, 'each lane takes one, and other jobs need one')
+  const definitions = handlers.map(({ definition }) => definition)
+  return repeatedName('handlers', definitions)
+}
+
+export const WorkerOptions = options<WorkerOptions>(
+  'WorkerOptions',
+  {
+    ...sharedFields,
+    handlers,
+    concurrency: is.boundFrom(1),
+    rate: is.rate,
+    localConcurrency: is.wholeFrom(1),
+    lockDuration: between('a duration from "100ms" to "1d"', 100, 86_400_000),
+    recoveries: is.wholeFrom(0),
+    keepFor: retention,
+    keepFailedFor: retention
+  },
+  { required: ['connection', 'queue', 'handlers'], conflict: workerConflict }
+)

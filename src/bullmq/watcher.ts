@@ -1,0 +1,115 @@
+// Tells when jobs end. An announcement makes it look sooner, but can be lost, so only what is stored is believed.
+import type { Either } from 'fp-ts/lib/Either.js'
+import { uncancellable, type DispatchError } from '../index'
+import { left, right } from '../result'
+import type { Link } from './link'
+import { readStandings, type Ending } from './records'
+
+export type Listener = (ending: Either<DispatchError, Ending>) => void
+
+const KEYS_PER_READ = 500
+const SHORTEST_POLL_MS = 1000
+// With very many callers, polls come less often, so that they never crowd out other work.
+const POLL_MS_PER_JOB = 0.2
+const LONGEST_POLL_MS = 30_000
+
+export class Watcher {
+  private readonly listeners = new Map<string, Set<Listener>>()
+  private readonly due = new Set<string>()
+  private reading = false
+  private poll: NodeJS.Timeout | undefined = undefined
+  private failingSince: number | undefined = undefined
+
+  /** If Redis cannot be read for `patience` milliseconds, every listener is given the error. */
+  constructor(
+    private readonly link: Link,
+    channels: ReadonlyArray<string>,
+    private readonly patience: number
+  ) {
+    const { subscriber } = link
+    subscriber.on('message', (_, keys: string) => this.look(keys.split(' ')))
+    subscriber.on('ready', () => {
+      subscriber.subscribe(...channels).then(() => this.look(this.listeners.keys()), link.report)
+    })
+  }
+
+  /** Calls `listener` once, unless the function returned is called first. */
+  watch(key: string, listener: Listener): () => void {
+    const others = this.listeners.get(key) ?? new Set()
+    this.listeners.set(key, others.add(listener))
+    this.poll ??= this.nextPoll()
+    return () => {
+      if (others.delete(listener) && others.size === 0) this.forget(key)
+    }
+  }
+
+  /** Reads these jobs soon, with all others that are due by then. */
+  look(keys: Iterable<string>): void {
+    for (const key of keys) if (this.listeners.has(key)) this.due.add(key)
+    if (this.reading || this.due.size === 0) return
+    this.reading = true
+    setImmediate(() => void this.readDue())
+  }
+
+  failAll(error: DispatchError): void {
+    for (const key of [...this.listeners.keys()]) this.tell(key, left(error))
+  }
+
+  private nextPoll(): NodeJS.Timeout {
+    const delay = Math.min(Math.max(this.listeners.size * POLL_MS_PER_JOB, SHORTEST_POLL_MS), LONGEST_POLL_MS)
+    return setTimeout(() => {
+      this.poll = this.nextPoll()
+      this.look(this.listeners.keys())
+    }, delay)
+  }
+
+  private async readDue(): Promise<void> {
+    while (this.due.size > 0) {
+      const keys = [...this.due]
+      this.due.clear()
+      for (let from = 0; from < keys.length; from += KEYS_PER_READ)
+        if (!(await this.read(keys.slice(from, from + KEYS_PER_READ)))) break
+    }
+    this.reading = false
+  }
+
+  private async read(keys: ReadonlyArray<string>): Promise<boolean> {
+    const askedAt = performance.now()
+    // It serves every listener, whichever one's scope it happens to have begun in.
+    const standings = await uncancellable(this.link.request(() => readStandings(this.link, keys)))()
+    if (standings._tag === 'Left') {
+      if (this.listeners.size > 0) this.failingSince ??= askedAt
+      if (performance.now() - (this.failingSince ?? askedAt) >= this.patience) this.failAll(standings.left)
+      return false
+    }
+    this.failingSince = undefined
+    standings.right.forEach((standing, index) => {
+      if (standing.state !== 'pending') this.tell(keys[index], right(standing))
+    })
+    return true
+  }
+
+  private tell(key: string, ending: Parameters<Listener>[0]): void {
+    const listeners = this.listeners.get(key)
+    if (listeners === undefined) return
+    this.forget(key)
+    const told = [...listeners]
+    listeners.clear()
+    for (const listener of told) listener(ending)
+  }
+
+  private forget(key: string): void {
+    this.listeners.delete(key)
+    this.due.delete(key)
+    if (this.listeners.size > 0) return
+    clearTimeout(this.poll)
+    this.poll = this.failingSince = undefined
+  }
+}
+
+/** Makes a function that tells every watcher of a job's end, in one message for each turn of the event loop. */
+export function announcer({ client, layout, report }: Link): (key: string) => void {
+  const ended: string[] = []
+  const publish = (): void => void client.publish(layout.channel('ended'), ended.splice(0).join(' ')).catch(report)
+  return (key) => void (ended.push(key) === 1 && setImmediate(publish))
+}

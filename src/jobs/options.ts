@@ -1,0 +1,101 @@
+import * as t from 'io-ts'
+import { backoff, backoffFields, type BackoffOptions } from '../combinators/backoff'
+import type { Key } from '../core/job'
+import { either, listOf, options, setting } from '../options/codec'
+import { millis } from '../options/duration'
+import * as is from '../options/settings'
+import type { Duration } from '../options/settings'
+import { mismatch, show } from '../show'
+import type { AnyJobDefinition, Handler, HandlerOptions } from './definition'
+
+/** Retries as plain data, so that they can be stored with the job. */
+export interface DispatchRetry {
+  /** All tries, the first included. Default: 3. */
+  readonly attempts?: number
+  /** The wait after a failed try: a duration, or the options of `backoff`. Default: 0. */
+  readonly delay?: Duration | Omit<BackoffOptions, 'random'>
+}
+
+/** The options of one typed job. They mean the same to every dispatcher. */
+export interface DispatchOptions {
+  /** While a job of this name and id is kept, another is not made: the first one stands for both. */
+  readonly id?: string
+  /** A whole number from -1,000,000 to 1,000,000. Higher starts first. Default: 0. */
+  readonly priority?: number
+  /** Jobs with one key run one at a time, in arrival order, retries included. */
+  readonly key?: Key
+  /** The longest that each try may run. */
+  readonly timeout?: Duration
+  /** Without this, a job is tried once. */
+  readonly retry?: DispatchRetry
+}
+
+export const DEFAULT_ATTEMPTS = 3
+const HIGHEST_PRIORITY = 1_000_000
+const LONGEST_TEXT = 256
+
+export const shortText = setting({
+  expected: `a string of 1 to ${LONGEST_TEXT} characters`,
+  accepts: (value): value is string => typeof value === 'string' && value.length > 0 && value.length <= LONGEST_TEXT
+})
+
+const storedBackoff = options<Omit<BackoffOptions, 'random'>>('backoff', backoffFields, { required: ['base'] })
+
+const notAFunction = setting<never>({
+  expected: 'a duration or the options of backoff, such as { base: 100 }, since a function cannot be stored',
+  accepts: t.never.is
+})
+
+export const DispatchRetry = options<DispatchRetry>('retry', {
+  attempts: is.boundFrom(1),
+  delay: either(storedBackoff, either(notAFunction, is.delay, t.Function.is), (input) => typeof input === 'object')
+})
+
+export const DispatchOptions = options<DispatchOptions>('DispatchOptions', {
+  id: shortText,
+  priority: is.number(
+    `a whole number from -${HIGHEST_PRIORITY} to ${HIGHEST_PRIORITY}`,
+    (n) => Number.isInteger(n) && Math.abs(n) <= HIGHEST_PRIORITY
+  ),
+  key: setting(is.keyRule),
+  timeout: is.timeout,
+  retry: DispatchRetry
+})
+
+export const delayOf = ({ delay = 0 }: DispatchRetry): ((failed: { readonly attempt: number }) => number) =>
+  typeof delay === 'object' ? backoff(delay) : () => millis(delay)
+
+const codec = is.withMethods<AnyJobDefinition['input']>('an io-ts codec', 'decode', 'encode')
+
+export const aDefinition = options<AnyJobDefinition>(
+  'JobDefinition',
+  { name: shortText, input: codec, output: codec, error: codec },
+  { required: ['name', 'input', 'output', 'error'] }
+)
+
+const aHandler = options<Handler>(
+  'Handler',
+  {
+    definition: aDefinition,
+    work: is.callback(),
+    options: options<HandlerOptions<unknown>>('HandlerOptions', { retryWhen: is.callback() })
+  },
+  { required: ['definition', 'work', 'options'] }
+)
+
+const fromHandle = (input: unknown): boolean => typeof input === 'object' && input !== null && 'definition' in input
+
+export const handlers = listOf<Handler>(
+  either(
+    aHandler,
+    setting<never>({ expected: 'the result of handle(definition, work)', accepts: t.never.is }),
+    fromHandle
+  )
+)
+
+/** The problem with a list of jobs in which a name comes twice. */
+export function repeatedName(option: string, jobs: ReadonlyArray<AnyJobDefinition>): string | undefined {
+  const names = new Set<string>()
+  const again = jobs.find(({ name }) => names.size === names.add(name).size)
+  return again && mismatch(option, 'each name once', jobs, `${show(again.name)} comes twice`)
+}
