@@ -1,0 +1,16 @@
+/** @type {import('@stryker-mutator/api/core').PartialStrykerOptions} */
+export default {
+  mutate: ['src/core/**/*.ts', 'src/runtime/**/*.ts'],
+  ignorePatterns: ['/*', '!/src', '!/test', '!/property-tests', '!/tsconfig.json', '!/package.json'],
+  plugins: ['./mutation/runner.mjs'],
+  testRunner: 'bundled',
+  coverageAnalysis: 'perTest',
+  disableTypeChecks: false,
+  // The runner limits each test, so this is only a backstop.
+  timeoutMS: 120_000,
+  incremental: true,
+  incrementalFile: 'reports/mutation/incremental.json',
+  reporters: ['clear-text', 'progress', 'html'],
+  clearTextReporter: { reportTests: false, logTests: false },
+  thresholds: { high: 90, low: 90, break: 90 }
+}
