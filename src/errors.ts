@@ -55,7 +55,7 @@ export class Cancelled extends Error {
     /** A signal's reason, the `Timeout` that ran out, or a few words on what cancelled. */
     readonly reason: unknown
   ) {
-    super(`Cancelled: ${describe(reason)}`)
+    super(describe(reason))
   }
 }
 

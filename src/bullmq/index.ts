@@ -3,6 +3,7 @@
  *
  * @module fp-ts-scheduler/bullmq
  */
+export type { Connection } from './address'
 export { makeDispatcher, unsafeMakeDispatcher } from './dispatcher'
-export type { Connection, DispatcherOptions, SharedOptions, WorkerOptions } from './options'
+export type { DispatcherOptions, SharedOptions, WorkerOptions } from './options'
 export { startWorker, type Worker } from './worker'

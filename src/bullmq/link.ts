@@ -1,32 +1,22 @@
-// The connections to Redis, and a deadline for each request. Left alone, ioredis would wait for ever.
+// One queue's way to Redis, with a deadline for each request. Left alone, ioredis would wait for ever.
 import { Queue } from 'bullmq'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import { Redis } from 'ioredis'
+import type { Redis } from 'ioredis'
 import { fromPromise, Timeout, Unavailable, withTimeout, type Fault } from '../index'
 import { millis } from '../options/duration'
+import { connect, type Connections } from './connections'
 import { Layout } from './layout'
 import type { SharedOptions } from './options'
-
-const LONGEST_RECONNECT_DELAY = 1000
-
-function connect({ connection }: SharedOptions): Redis {
-  // A command waits for the next connection, as BullMQ's workers need. `request` sends none while there is none.
-  const ours = { maxRetriesPerRequest: null }
-  const defaults = { retryStrategy: (tries: number) => Math.min(tries * 50, LONGEST_RECONNECT_DELAY) }
-  return typeof connection === 'string'
-    ? new Redis(connection, { ...defaults, ...ours })
-    : new Redis({ ...defaults, ...connection, ...ours })
-}
 
 const logError = (error: unknown): void => console.error('fp-ts-scheduler: BullMQ or Redis failed', error)
 
 export class Link {
   readonly layout: Layout
   readonly client: Redis
-  readonly subscriber: Redis
+  private readonly connections: Connections
   private readonly queues = new Map<string, Queue>()
   private readonly awaitingConnection = new Set<() => void>()
-  private readonly reported = new Set<string>()
+  private lastReport: string | undefined = undefined
   readonly timeout: number
   private connectionError: Error | undefined = undefined
   private closed = false
@@ -34,14 +24,11 @@ export class Link {
   constructor(private readonly options: SharedOptions) {
     this.layout = new Layout(options)
     this.timeout = millis(options.requestTimeout ?? '5s')
-    this.client = connect(options)
-    this.subscriber = connect(options).on('error', this.report)
-    // Every BullMQ queue and worker listens to it.
-    this.client.setMaxListeners(0)
-    this.client.on('error', (error) => this.report((this.connectionError = error)))
+    this.connections = connect(options.connection, this.report)
+    this.client = this.connections.client
+    this.client.on('error', (error) => (this.connectionError = error))
     this.client.on('ready', () => {
-      this.connectionError = undefined
-      this.reported.clear()
+      this.connectionError = this.lastReport = undefined
       for (const proceed of this.awaitingConnection) proceed()
       this.awaitingConnection.clear()
     })
@@ -56,10 +43,10 @@ export class Link {
     return this.queues.get(name) as Queue
   }
 
-  /** In an outage, every connection fails the same way each second. That is told once. */
+  /** In an outage, every connection fails in the same way each second. Only the first of a run is told. */
   readonly report = (error: Error): void => {
-    if (this.closed || this.reported.has(error.message)) return
-    if (this.client.status !== 'ready') this.reported.add(error.message)
+    if (this.closed || error.message === this.lastReport) return
+    this.lastReport = error.message
     const { onError = logError } = this.options
     const tell = async (): Promise<unknown> => {
       const returned: unknown = onError(error)
@@ -96,7 +83,6 @@ export class Link {
   async close(): Promise<void> {
     this.closed = true
     await Promise.allSettled([...this.queues.values()].map((queue) => queue.close()))
-    this.subscriber.disconnect()
-    this.client.disconnect()
+    this.connections.close()
   }
 }

@@ -1,5 +1,4 @@
-import * as t from 'io-ts'
-import type { RedisOptions } from 'ioredis'
+import type * as t from 'io-ts'
 import type { AnyJobDefinition, Duration, Handler, Rate } from '../index'
 import { aDefinition, handlers, repeatedName, shortText } from '../jobs/options'
 import { duration, listOf, options, setting, type Fields } from '../options/codec'
@@ -7,10 +6,7 @@ import { anyDuration, millis } from '../options/duration'
 import { numberRule } from '../options/rule'
 import * as is from '../options/settings'
 import { mismatch } from '../show'
-
-/** A `redis://` or `rediss://` URL, or ioredis options with a `host` and `port`, a `path` or `sentinels`. */
-export type Connection =
-  string | Omit<RedisOptions, 'keyPrefix' | 'lazyConnect' | 'maxRetriesPerRequest' | 'enableOfflineQueue'>
+import { connection, type Connection } from './address'
 
 /** What the dispatchers and workers of one queue have in common. The first four must be the same for all. */
 export interface SharedOptions {
@@ -59,36 +55,6 @@ export interface WorkerOptions extends SharedOptions {
 }
 
 const MOST_LANES = 256
-const OUR_OWN = ['keyPrefix', 'lazyConnect', 'maxRetriesPerRequest', 'enableOfflineQueue']
-
-const isText = (value: unknown): boolean => typeof value === 'string' && value !== ''
-const isPort = (value: unknown): boolean => Number.isInteger(value) && Number(value) > 0 && Number(value) < 65_536
-
-// ioredis would fall back to localhost:6379, which is how jobs end up in the wrong Redis. These messages leave out
-// the value, as it may hold a password.
-function connectionProblem(given: unknown): string | undefined {
-  if (typeof given === 'string') {
-    const isUrl = /^rediss?:\/\/\S+$/i.test(given) && URL.canParse(given) && new URL(given).hostname !== ''
-    return isUrl ? undefined : 'connection: expected a URL such as "redis://host:6379", but got other text'
-  }
-  if (!t.UnknownRecord.is(given)) return mismatch('connection', 'a URL or ioredis options', given)
-  if ('duplicate' in given) return 'connection: expected a URL or ioredis options, but got a client'
-  const taken = OUR_OWN.find((name) => given[name] !== undefined)
-  if (taken !== undefined) return `connection.${taken}: cannot be set${taken === 'keyPrefix' ? ' (use prefix)' : ''}`
-  if (isText(given.path) || (Array.isArray(given.sentinels) && given.sentinels.length > 0)) return undefined
-  if (!isText(given.host)) return mismatch('connection.host', 'a host name', given.host)
-  return isPort(given.port) ? undefined : mismatch('connection.port', 'a whole number from 1 to 65535', given.port)
-}
-
-const connection = new t.Type<Connection>(
-  'Connection',
-  (input): input is Connection => connectionProblem(input) === undefined,
-  (input, context) => {
-    const problem = connectionProblem(input)
-    return problem === undefined ? t.success(input as Connection) : t.failure(input, context, problem)
-  },
-  t.identity
-)
 
 const between = (expected: string, least: number, most: number): t.Type<Duration> =>
   duration(numberRule(expected, (ms) => ms >= least && ms <= most, anyDuration.parse))

@@ -26,7 +26,7 @@ export class Watcher {
     channels: ReadonlyArray<string>,
     private readonly patience: number
   ) {
-    const { subscriber } = link
+    const subscriber = link.client.duplicate()
     subscriber.on('message', (_, keys: string) => this.look(keys.split(' ')))
     subscriber.on('ready', () => {
       subscriber.subscribe(...channels).then(() => this.look(this.listeners.keys()), link.report)

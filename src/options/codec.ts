@@ -53,7 +53,10 @@ export function listOf<A>(item: t.Type<A>): t.Type<ReadonlyArray<A>> {
   return new t.Type(
     name,
     (input): input is A[] => Array.isArray(input) && [...input].every(item.is),
-    validate,
+    (input, context) =>
+      Array.isArray(input)
+        ? validate(input, context)
+        : t.failure(input, context, mismatch(pathOf(context), 'an array', input)),
     t.identity
   )
 }

@@ -7,7 +7,7 @@ describe.each([
   ['QueueTimeout', new S.QueueTimeout(5), { ms: 5 }, 'Did not start within 5 ms', false],
   ['QueueFull', new S.QueueFull(3, 2), { waiting: 3, running: 2 }, 'The queue is full: 3 waiting, 2 running', false],
   ['QueueClosed', new S.QueueClosed(), {}, 'The queue is closed', false],
-  ['Cancelled', new S.Cancelled('why'), { reason: 'why' }, 'Cancelled: why', true],
+  ['Cancelled', new S.Cancelled('why'), { reason: 'why' }, 'why', true],
   ['Defect', new S.Defect(cause), { cause }, 'Unexpected failure: boom', true],
   ['InvalidOptions', new S.InvalidOptions(['a', 'b']), { problems: ['a', 'b'] }, 'a; b', true],
   [

@@ -1,8 +1,10 @@
 // Each test does the typical job of the package that it is named for. See docs/migration.md.
 import { pipe } from 'fp-ts/function'
+import { newIORef } from 'fp-ts/IORef'
 import * as N from 'fp-ts/number'
 import * as Ord from 'fp-ts/Ord'
 import * as TE from 'fp-ts/TaskEither'
+import * as t from 'io-ts'
 import * as S from 'fp-ts-scheduler'
 import { at, labelsOf, now, outcomes, recordEvents, resultsOf, timed, timeOf, until, valueOf, wait } from '../support'
 
@@ -162,4 +164,23 @@ timed('fastq: one worker function, hooks, and kill', async () => {
   at(25, queue.clear)
   expect(await results).toBe('a@10 !bad@30 !Cancelled@25 first@20')
   expect([events(), failures]).toEqual(['Saturated@10 Saturated@20 Empty@25 Idle@30', [['bad', ['bad']]]])
+})
+
+timed('tasks-queue: named tasks with data, a least time between them, and a shared variable', async () => {
+  const add = S.defineJob({ name: 'add', input: t.number, output: t.void, error: t.never })
+  const show = S.defineJob({ name: 'show', input: t.string, output: t.string, error: t.never })
+  const total = newIORef(0)()
+  const { accept } = S.unsafeMakeDispatcher({
+    queue: S.unsafeMakeQueue({ concurrency: 1, spacing: 500 }),
+    handlers: [
+      S.handle(add, (n) => TE.fromIO(total.modify((sum) => sum + n))),
+      S.handle(show, (unit) => TE.fromIO(() => `${total.read()}${unit}`))
+    ]
+  })
+  const tasks = [
+    { name: 'add', input: 2 },
+    { name: 'add', input: 3 },
+    { name: 'show', input: 'kg' }
+  ]
+  expect(await outcomes(...tasks.map((message) => accept(message)))).toBe('undefined@0 undefined@500 5kg@1000')
 })

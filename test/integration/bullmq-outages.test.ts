@@ -1,0 +1,143 @@
+import * as E from 'fp-ts/Either'
+import * as S from 'fp-ts-scheduler'
+import * as B from 'fp-ts-scheduler/bullmq'
+import { Steps } from '../jobs/contract'
+import { step } from '../jobs/definitions'
+import { brief, errorOf, valueOf, wait } from '../support'
+import { eventually, Site } from './redis/site'
+
+const site = new Site()
+beforeEach(() => site.server.restart())
+
+/** Fails the test with a Timeout, if the library's own deadline does not come first. */
+const promptly = S.withTimeout('10s')
+
+describe.each([
+  ['from the start', false],
+  ['after a while', true]
+])('with Redis down %s', (_, connectFirst) => {
+  test('a submit is Unavailable, and is not sent later', async () => {
+    if (!connectFirst) await site.server.kill()
+    const jobs = site.dispatcher({ requestTimeout: 500 })
+    if (connectFirst) await valueOf(jobs.submit(step, 'first'))
+    await site.server.kill()
+    await eventually(() => site.errors.length > 0)
+    const error = await errorOf(promptly(jobs.submit(step, 'lost', { id: 'x' })))
+    expect(error).toMatchObject({ _tag: 'Unavailable', uncertain: false, id: 'x' })
+    expect(error.message).toMatch(/ECONNREFUSED 127\.0\.0\.1:\d+\); nothing was sent/)
+    const others = [jobs.run(step, 'lost'), jobs.result(step, 'x'), jobs.cancel(step, 'x')] as const
+    expect(brief(await promptly(S.allSettled()(others))())).toBe('[!Unavailable !Unavailable !Unavailable]')
+    expect(site.errors.filter(({ message }) => message.includes('ECONNREFUSED'))).toHaveLength(1)
+
+    await site.server.restart()
+    await eventually(async () => E.isRight(await jobs.submit(step, 'later', { id: 'y' })()))
+    expect(brief(await jobs.result(step, 'x')())).toBe('!JobNotFound')
+  })
+})
+
+test('a worker does not start without Redis', async () => {
+  await site.server.kill()
+  const starting = B.startWorker({ ...site.shared, handlers: [], requestTimeout: 200 })
+  expect(brief(await promptly(starting)())).toBe('!Unavailable')
+})
+
+test('a wrong password is named, and not repeated', async () => {
+  await site.bare().redis.call('ACL', 'SETUSER', 'someone', 'on', '>right', '+@all', '~*')
+  const connection = site.server.url.replace('//', '//someone:hunter2@')
+  const { message } = await errorOf(site.dispatcher({ connection, requestTimeout: 500 }).submit(step, 'a'))
+  expect(message).toContain('WRONGPASS')
+  expect(message).not.toContain('hunter2')
+})
+
+test('a submit that gets no answer is uncertain, and can be repeated under its id', async () => {
+  const steps = new Steps()
+  await site.worker({ handlers: [steps.handler] })
+  const jobs = site.dispatcher({ requestTimeout: 500 })
+  await valueOf(jobs.run(step, 'first'))
+  site.server.freeze(true)
+  const error = (await errorOf(promptly(jobs.submit(step, 'once')))) as S.Unavailable
+  site.server.freeze(false)
+  expect(error).toMatchObject({ uncertain: true, message: expect.stringContaining('the outcome is unknown') })
+  expect(await jobs.run(step, 'once', { id: error.id })()).toEqual(E.right('once'))
+  expect(steps.log).toEqual(['first', 'once'])
+})
+
+test('a caller waits through an outage, but no longer than outageTimeout', async () => {
+  const [patient, hasty] = ['1m' as const, 1000].map((outageTimeout) =>
+    site.dispatcher({ outageTimeout, requestTimeout: 500 })
+  )
+  const id = await valueOf(patient.submit(step, 'a'))
+  const waiting = [patient, hasty].map(({ result }) => result(step, id)())
+  await wait(300)
+  await site.server.kill()
+  expect(await waiting[1]).toMatchObject({ left: { _tag: 'Unavailable', uncertain: true, id } })
+  await site.server.restart()
+  await site.worker({ handlers: [new Steps().handler] })
+  expect(await waiting[0]).toEqual(E.right('a'))
+})
+
+test('a worker that is cut off for longer than its lock aborts the job, which then runs again', async () => {
+  const steps = new Steps()
+  await site.worker({ handlers: [steps.handler], lockDuration: 500, requestTimeout: 500 })
+  const running = site.dispatcher().run(step, 'slow')()
+  await steps.seen('slow')
+  await site.server.kill()
+  await steps.seen('abort slow')
+  await site.server.restart()
+  expect(await running).toEqual(E.right('slow'))
+  expect(steps.log).toEqual(['slow', 'abort slow', 'slow'])
+})
+
+test('outcomes and cancellations arrive even if no announcement does', async () => {
+  await site.bare().redis.call('ACL', 'SETUSER', 'deaf', 'on', 'nopass', '+@all', '-subscribe', '~*', '&*')
+  const connection = { ...site.server.connection, username: 'deaf', password: 'any' }
+  const steps = new Steps()
+  await site.worker({ handlers: [steps.handler], connection })
+  const jobs = site.dispatcher({ connection })
+  const [ending, cancelled] = ['slow a', 'slow b'].map((name) => jobs.run(step, name, { id: name })())
+  await Promise.all([steps.seen('slow a'), steps.seen('slow b'), wait(200)])
+  steps.release('slow a')
+  await jobs.cancel(step, 'slow b')()
+  expect([await ending, await cancelled].map(brief)).toEqual(['slow a', '!Cancelled'])
+  await steps.seen('abort slow b')
+  expect(site.errors.map(String).join()).toContain('NOPERM')
+})
+
+test('if Redis loses its data, callers are told, and the limits come back', async () => {
+  const steps = new Steps()
+  await site.worker({ handlers: [steps.handler], concurrency: 1 })
+  const running = site.dispatcher().run(step, 'slow')()
+  await steps.seen('slow')
+  const { redis, queue } = site.bare()
+  await redis.flushall()
+  expect(brief(await running)).toBe('!JobNotFound')
+  await steps.seen('abort slow')
+  await site.server.restart()
+  await eventually(async () => (await queue.getGlobalConcurrency()) === 1)
+})
+
+test('a dispatcher that closes answers its callers, and leaves their jobs in Redis', async () => {
+  const jobs = site.dispatcher({ closeTimeout: 100 })
+  const running = jobs.run(step, 'a')()
+  await jobs.close()
+  expect([await running, await jobs.result(step, 'x')()].map(brief)).toEqual(['!QueueClosed', '!QueueClosed'])
+  const steps = new Steps()
+  await site.worker({ handlers: [steps.handler] })
+  await steps.seen('a')
+})
+
+test('a worker hands back a job that ignores its signal', async () => {
+  const [first, second] = [new Steps(), new Steps()]
+  const worker = await site.worker({ handlers: [first.handler], closeTimeout: 0, lanes: 1, recoveries: 0 })
+  const { run } = site.dispatcher({ lanes: 1 })
+  const outcomes = Promise.all(['deaf', 'next'].map((name) => run(step, name, { key: 1 })()))
+  await first.seen('deaf')
+  await worker.close()
+  second.release('deaf')
+  await site.worker({ handlers: [second.handler], lanes: 1, recoveries: 0 })
+  expect((await outcomes).map(brief)).toEqual(['deaf', 'next'])
+  expect([first.log, second.log]).toEqual([
+    ['deaf', 'abort deaf'],
+    ['deaf', 'next']
+  ])
+})

@@ -1,0 +1,125 @@
+import * as E from 'fp-ts/Either'
+import * as TE from 'fp-ts/TaskEither'
+import * as S from 'fp-ts-scheduler'
+import {
+  brief,
+  errorOf,
+  now,
+  onVirtualTime,
+  outcomes,
+  range,
+  recordEvents,
+  timed,
+  timeOf,
+  until,
+  valueOf,
+  type Work
+} from '../support'
+import { dispatcherContract } from './contract'
+import { anything, step } from './definitions'
+
+dispatcherContract(({ handlers, concurrency }, body) =>
+  onVirtualTime(async () => {
+    const dispatcher = S.unsafeMakeDispatcher({ handlers, queue: S.unsafeMakeQueue({ concurrency }) })
+    await body(dispatcher)
+    await dispatcher.close()
+  })
+)
+
+const taking = (work: Work, ms: number) =>
+  S.handle(step, (name) => (name === 'bad' ? work.bad(name, ms) : work.ok(name, ms)) as TE.TaskEither<string, string>)
+
+describe('in process', () => {
+  timed("jobs obey the queue's limits, under their names, and each try counts against its rate", async (work) => {
+    const queue = S.unsafeMakeQueue({ spacing: 100 })
+    const events = recordEvents(queue, 'Failed', 'Succeeded')
+    const { run } = S.unsafeMakeDispatcher({ handlers: [taking(work, 10)], queue })
+    expect(await outcomes(run(step, 'bad', { retry: { attempts: 2 } }), run(step, 'a'))).toBe('!bad@210 a@110')
+    expect(events()).toBe('Failed(step)@10 Succeeded(step)@110 Failed(step)@210')
+  })
+
+  timed("a job's timeout is in place of the queue's, also across keyed tries", async (work) => {
+    const { run } = S.unsafeMakeDispatcher({ handlers: [taking(work, 80)], queue: S.unsafeMakeQueue({ timeout: 50 }) })
+    const patient = { timeout: 100, retry: {} }
+    expect(await outcomes(run(step, 'a'), run(step, 'bad', patient), run(step, 'bad', { ...patient, key: 1 }))).toBe(
+      '!Timeout@50 !bad@240 !bad@240'
+    )
+  })
+
+  timed('a refusal answers the submit, and leaves the id free', async (work) => {
+    const queue = S.unsafeMakeQueue({ concurrency: 1, capacity: 0 })
+    const { submit, run } = S.unsafeMakeDispatcher({ handlers: [taking(work, 100)], queue })
+    await submit(step, 'a')()
+    expect(await outcomes(submit(step, 'b', { id: 'x' }), run(step, 'c'))).toBe('!QueueFull@0 !QueueFull@0')
+    await until(101)
+    expect(await outcomes(run(step, 'd', { id: 'x' }))).toBe('d@201')
+    await queue.close()
+    expect(await outcomes(submit(step, 'e'), run(step, 'f', { retry: { delay: 5 } }))).toBe(
+      '!QueueClosed@201 !QueueClosed@201'
+    )
+  })
+
+  timed('an outcome is kept for keepFor after its end, with no timer', async (work) => {
+    const { run, result } = S.unsafeMakeDispatcher({ handlers: [taking(work, 500)], keepFor: 100 })
+    for (const id of range(5).map(String)) {
+      await run(step, id, { id })()
+      await until(now() + 99)
+      expect(brief(await result(step, id)())).toBe(id)
+      await until(now() + 1)
+      expect(brief(await result(step, id)())).toBe('!JobNotFound')
+    }
+    expect(brief(await run(step, 'again', { id: '0' })())).toBe('again')
+  })
+
+  timed("a submitted job outlives its caller's scope, and close waits for its retries", async (work) => {
+    const queue = S.unsafeMakeQueue()
+    const jobs = S.unsafeMakeDispatcher({ handlers: [taking(work, 10)], queue })
+    const submitting = jobs.submit(step, 'bad', { id: 'x', retry: { delay: 100 } })
+    await S.withTimeout(5)(TE.flatMap(submitting, () => S.sleep(50)))()
+    expect(await timeOf(jobs.close())).toBe(230)
+    expect([await jobs.result(step, 'x')(), queue.stats().closed]).toEqual([E.left('bad'), false])
+  })
+
+  timed('a change to the input, by its caller or by a try, reaches nobody else', async () => {
+    const seen: string[] = []
+    const spoiling = S.handle(anything, (input) => {
+      seen.push(JSON.stringify(input))
+      ;(input as number[]).push(3)
+      return TE.left('again')
+    })
+    const queue = S.unsafeMakeQueue({ paused: true })
+    const { submit, result } = S.unsafeMakeDispatcher({ handlers: [spoiling], queue })
+    const input = [1]
+    const id = await valueOf(submit(anything, input, { retry: { attempts: 2 } }))
+    input.push(2)
+    queue.resume()
+    await result(anything, id)()
+    expect(seen).toEqual(['[1]', '[1]'])
+  })
+
+  const handler = S.handle(step, TE.right)
+  test.each([
+    [{}, 'handlers: expected'],
+    [{ handlers: [handler, handler] }, 'handlers: expected each name once, but got an array ("step" comes twice)'],
+    [{ handlers: [step] }, 'handlers[0]: expected the result of handle(definition, work)'],
+    [{ handlers: [S.handle(step, 7 as never)] }, 'handlers[0].work: expected a function, but got 7'],
+    [
+      { handlers: [S.handle({ ...step, error: undefined as never }, TE.right)] },
+      'definition.error: expected an io-ts codec'
+    ],
+    [{ handlers: [S.handle(step, TE.right, { retryIf: () => true } as never)] }, 'unknown option "retryIf"'],
+    [{ handlers: [], queue: { concurrency: 1 } }, 'queue: expected a queue']
+  ])('bad options are named: %#', (options, message) => {
+    expect(() => S.unsafeMakeDispatcher(options as never)).toThrow(message)
+  })
+
+  timed('a bad definition or an unreadable message is a Left', async () => {
+    const { run, accept, result } = S.unsafeMakeDispatcher({ handlers: [handler] })
+    expect(`${await errorOf(run({ ...step, name: '' }, 'a'))}`).toContain('name: expected a string of 1 to 256')
+    expect(await outcomes(run(undefined as never, 'a'), result(undefined as never, 'x'))).toBe(
+      '!InvalidOptions@0 !InvalidOptions@0'
+    )
+    const hostile = Object.defineProperty({}, 'name', { get: () => JSON.parse('{') })
+    expect(await outcomes(accept(hostile))).toBe('!Defect@0')
+  })
+})
