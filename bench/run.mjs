@@ -1,5 +1,5 @@
 // Runs the benchmarks and prints them as Markdown. With no names it runs all, and draws the chart in docs/.
-// Usage: node bench/run.mjs [--rounds 5] [workload | growth | level | stall | scopes]...
+// Usage: node bench/run.mjs [--rounds 5] [workload | growth | level | stall | scopes | bullmq]...
 import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
@@ -74,7 +74,14 @@ const probes = {
     console.log(`Heap of forEach at each million of ten million items, in MB: ${megabytes.join(', ')}\n`)
   },
   stall: () => probeTable('stall', longRuns, ['A million instant tasks', 'Longest stall (ms)']),
-  scopes: () => probeTable('scope', scopeCosts, ['Work', 'ns a task'])
+  scopes: () => probeTable('scope', scopeCosts, ['Work', 'ns a task']),
+  bullmq() {
+    const rows = ['awaited', 'submitted'].map((name) => {
+      const { ours, bullmq } = inTurns(['ours', 'bullmq'], (contender) => inOwnProcess('bullmq.mjs', name, contender))
+      return [name, whole(ours), whole(bullmq), (ours / bullmq).toFixed(2)]
+    })
+    printTable(['Typed jobs on Redis', 'Ours (jobs a second)', 'Bare BullMQ', 'Ratio'], rows)
+  }
 }
 
 const known = [...Object.keys(workloads), ...Object.keys(probes)]

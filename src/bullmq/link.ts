@@ -2,8 +2,9 @@
 import { Queue } from 'bullmq'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Redis } from 'ioredis'
-import { fromPromise, Timeout, Unavailable, withTimeout, type Fault } from '../index'
+import { Timeout, Unavailable, withTimeout, type Fault } from '../index'
 import { millis } from '../options/duration'
+import { left, right } from '../result'
 import { connect, type Connections } from './connections'
 import { Layout } from './layout'
 import type { SharedOptions } from './options'
@@ -57,26 +58,27 @@ export class Link {
 
   /** Sends only once connected, so that nothing is sent after its caller has been told that it was not. */
   request<A>(send: () => Promise<A>, id?: string): TaskEither<Unavailable | Fault, A> {
-    return () => {
+    return async () => {
       let sent = false
+      let proceed = (): void => undefined
       const unavailable = (cause: unknown): Unavailable => new Unavailable(cause, sent, id)
-      const asking = fromPromise(async (signal) => {
-        // Waiting in either case keeps the requests in their order.
-        await this.connected(signal)
-        signal.throwIfAborted()
-        sent = true
-        return send()
-      }, unavailable)
-      return withTimeout(this.timeout, () => unavailable(this.connectionError ?? new Timeout(this.timeout)))(asking)()
+      const asking: TaskEither<Unavailable, A> = () =>
+        new Promise((answer) => {
+          proceed = () => {
+            sent = true
+            send().then(
+              (reply) => answer(right(reply)),
+              (cause) => answer(left(unavailable(cause)))
+            )
+          }
+          if (this.client.status === 'ready' && this.awaitingConnection.size === 0) proceed()
+          else this.awaitingConnection.add(proceed)
+        })
+      const tooLate = (): Unavailable => unavailable(this.connectionError ?? new Timeout(this.timeout))
+      const result = await withTimeout(this.timeout, tooLate)(asking)()
+      this.awaitingConnection.delete(proceed)
+      return result
     }
-  }
-
-  private connected(signal: AbortSignal): Promise<void> {
-    if (this.client.status === 'ready' && this.awaitingConnection.size === 0) return Promise.resolve()
-    return new Promise((proceed) => {
-      this.awaitingConnection.add(proceed)
-      signal.addEventListener('abort', () => proceed(void this.awaitingConnection.delete(proceed)))
-    })
   }
 
   /** Drops what is still in flight. */
