@@ -30,6 +30,7 @@ for (const version of TYPESCRIPTS) {
       types: ['node'],
       jsx: 'react-jsx',
       strict: true,
+      exactOptionalPropertyTypes: true,
       noEmit: true,
       skipLibCheck: true
     }

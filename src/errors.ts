@@ -121,6 +121,10 @@ export type QueueError = Fault | Timeout | QueueTimeout | QueueFull | QueueClose
 export const isFault = (error: unknown): error is Fault =>
   error instanceof Cancelled || error instanceof Defect || error instanceof InvalidOptions
 
+/** Whether an error is a `Fault`, a `Timeout`, a `QueueTimeout`, a `QueueFull` or a `QueueClosed`. */
+export const isQueueError = (error: unknown): error is QueueError =>
+  isFault(error) || [Timeout, QueueTimeout, QueueFull, QueueClosed].some((kind) => error instanceof kind)
+
 /** @internal */
 export function describe(cause: unknown): string {
   try {

@@ -8,6 +8,7 @@ export {
   Defect,
   InvalidOptions,
   isFault,
+  isQueueError,
   MissingResult,
   NotEnough,
   QueueClosed,
@@ -33,9 +34,9 @@ export { withTimeout } from './combinators/timeout'
 
 export { all, allSettled, traverse } from './combinators/all'
 export { every } from './combinators/every'
-export { forEach, type ForEachOptions, type Summary } from './combinators/for-each'
+export { forEach, type ForEachOptions, type ForEachSummary } from './combinators/for-each'
 export type { Source, Test } from './combinators/many/types'
-export { partition, type Failure, type Partitioned, type PartitionOptions } from './combinators/partition'
+export { partition, type Partitioned, type PartitionFailure, type PartitionOptions } from './combinators/partition'
 export { race } from './combinators/race'
 export { any, some, type SomeOptions } from './combinators/some'
 export { stream, type StreamOptions } from './combinators/stream'
@@ -44,7 +45,7 @@ export { trial, type TrialCase, type TrialOptions, type TrialResult } from './co
 export { byOrd, byPriority, lifo, roundRobin, type Discipline, type WaitingJob } from './core/discipline'
 export type { Key } from './core/job'
 export { makeBatcher, unsafeMakeBatcher, type Batcher, type BatcherOptions } from './queue/batcher'
-export type { EventOf, QueueEvent } from './queue/events'
+export type { EventOf, JobEvent, QueueEvent } from './queue/events'
 export { limit } from './queue/limit'
 export { makeQueue, unsafeMakeQueue } from './queue/queue'
 export type { Job, Queue, QueueStats } from './queue/types'

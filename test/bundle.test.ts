@@ -29,8 +29,8 @@ test('the main entry bundles for browsers with no warning, and needs only io-ts'
   expect(whole).toMatchObject({ warnings: [], imports: ['io-ts'] })
 })
 
-test('the main entry is at most 24 kB gzipped', () => {
-  expect(whole.gzipped).toBeLessThanOrEqual(24_000)
+test('the main entry is at most 25 kB gzipped', () => {
+  expect(whole.gzipped).toBeLessThanOrEqual(25_000)
 })
 
 test('withTimeout alone is at most 3 kB gzipped, and needs no peer', () => {

@@ -15,23 +15,23 @@ export interface SharedOptions {
   /** The queue's name. Its limits span all the jobs in it. */
   readonly queue: string
   /** What each Redis key starts with. Default: `'bull'`, as in BullMQ. */
-  readonly prefix?: string
+  readonly prefix?: string | undefined
   /** Allows `key`. Keys are spread over this many lanes, each of which runs one job at a time. Default: 0. */
-  readonly lanes?: number
+  readonly lanes?: number | undefined
   /** How long Redis has to answer, before the caller gets `Unavailable`. Default: `'5s'`. */
-  readonly requestTimeout?: Duration
+  readonly requestTimeout?: Duration | undefined
   /** How long `close` waits for the work under way. Default: `'10s'`. */
-  readonly closeTimeout?: Duration
+  readonly closeTimeout?: Duration | undefined
   /** Told of errors that have no caller, such as a lost connection. Default: `console.error`. */
-  readonly onError?: (error: Error) => void
+  readonly onError?: ((error: Error) => void) | undefined
 }
 
 /** The options of `makeDispatcher`. */
 export interface DispatcherOptions extends SharedOptions {
   /** The jobs that `accept` takes. The other members are given a definition, and need none here. */
-  readonly jobs?: ReadonlyArray<AnyJobDefinition>
+  readonly jobs?: ReadonlyArray<AnyJobDefinition> | undefined
   /** How long Redis may be away, before those who wait for an outcome get `Unavailable`. Default: `'1m'`. */
-  readonly outageTimeout?: Duration
+  readonly outageTimeout?: Duration | undefined
 }
 
 /** The options of `startWorker`. */
@@ -39,19 +39,19 @@ export interface WorkerOptions extends SharedOptions {
   /** One for each name in the queue. A job that has none here fails with `UnknownJob`. */
   readonly handlers: ReadonlyArray<Handler>
   /** The most jobs that run at once, on all workers together. The last worker to connect sets it. Default: `Infinity`. */
-  readonly concurrency?: number
+  readonly concurrency?: number | undefined
   /** The most starts on all workers together, in a fixed window. The last worker to connect sets it. Not with `lanes`. */
-  readonly rate?: Rate
+  readonly rate?: Rate | undefined
   /** The most jobs without a key that this worker runs at once. Default: 16. */
-  readonly localConcurrency?: number
+  readonly localConcurrency?: number | undefined
   /** How long a worker may be silent, before its jobs go to another. Default: `'30s'`. */
-  readonly lockDuration?: Duration
+  readonly lockDuration?: Duration | undefined
   /** How many times a job may lose its worker and run again. After that it fails with `Defect`. Default: 3. */
-  readonly recoveries?: number
+  readonly recoveries?: number | undefined
   /** How long a job that succeeded is kept, with its id. Default: `'1h'`. */
-  readonly keepFor?: Duration
+  readonly keepFor?: Duration | undefined
   /** How long a job that failed or was cancelled is kept, with its id. Default: `'7d'`. */
-  readonly keepFailedFor?: Duration
+  readonly keepFailedFor?: Duration | undefined
 }
 
 const MOST_LANES = 256

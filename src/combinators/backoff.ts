@@ -8,13 +8,13 @@ export interface BackoffOptions {
   /** The wait after the first try. */
   readonly base: Duration
   /** Each wait is this many times the last. Default: 2. */
-  readonly factor?: number
+  readonly factor?: number | undefined
   /** The longest wait. Default: `'30s'`. */
-  readonly max?: Duration
+  readonly max?: Duration | undefined
   /** `'full'`, the default, waits a random part of each delay, so that callers do not retry together. */
-  readonly jitter?: 'full' | 'none'
+  readonly jitter?: 'full' | 'none' | undefined
   /** Gives a number from 0 to 1. Default: `Math.random`. */
-  readonly random?: IO<number>
+  readonly random?: IO<number> | undefined
 }
 
 export const backoffFields: Fields<Omit<BackoffOptions, 'random'>> = {

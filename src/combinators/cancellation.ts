@@ -4,7 +4,7 @@ import { Cancelled, InvalidOptions, type Fault } from '../errors'
 import { anyDuration, type Duration } from '../options/duration'
 import { readArgument } from '../options/rule'
 import { failing, left } from '../result'
-import { attempt } from '../runtime/call'
+import { attempt, callTask } from '../runtime/call'
 import { currentScope } from '../runtime/context'
 import { isSignal, onAbort } from '../runtime/signals'
 import { supervise, type Stop } from '../runtime/supervise'
@@ -55,8 +55,8 @@ export const bracket =
     if (scope?.cancelled !== undefined) return left(scope.cancelled)
     const acquired = await attempt(undefined, acquire)
     if (acquired._tag === 'Left') return acquired
-    const outcome = await attempt(scope, () => use(acquired.right)())
-    const released = await attempt(undefined, () => release(acquired.right, outcome)())
+    const outcome = await attempt(scope, () => callTask(use(acquired.right)))
+    const released = await attempt(undefined, () => callTask(release(acquired.right, outcome)))
     return released._tag === 'Left' ? released : outcome
   }
 
@@ -81,5 +81,5 @@ export const scoped =
         const carried = scope?.ended === false && here?.liesIn(scope) !== true
         return attempt(carried ? scope : here, task)
       }
-    return attempt(scope, () => f(bind)())
+    return attempt(scope, () => callTask(f(bind)))
   }

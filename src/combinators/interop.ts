@@ -3,7 +3,7 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Cancelled, Fault } from '../errors'
 import { checked, defect, left, right } from '../result'
-import { invoke } from '../runtime/call'
+import { callTask, invoke } from '../runtime/call'
 import { currentScope } from '../runtime/context'
 import { Scope } from '../runtime/scope'
 
@@ -34,7 +34,7 @@ function withOwnSignal<T, E, A>(
  * `f` is a `ReaderTaskEither<AbortSignal, E, A>`.
  */
 export const cancellable = <E, A>(f: (signal: AbortSignal) => TaskEither<E, A>): TaskEither<E | Fault, A> =>
-  withOwnSignal<Either<E, A>, E | Fault, A>((signal) => f(signal)(), checked, defect)
+  withOwnSignal<Either<E, A>, E | Fault, A>((signal) => callTask(f(signal)), checked, defect)
 
 /**
  * As `TE.tryCatch`, with a signal. A rejection that follows the abort gives `Cancelled`, without `onRejected`.

@@ -3,31 +3,32 @@ import type { Separated } from 'fp-ts/lib/Separated.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Key } from '../core/job'
 import type { Fault } from '../errors'
-import { options } from '../options/codec'
+import { options, type Fields } from '../options/codec'
 import { limitFields, type Limits } from '../options/limits'
-import { callback, keyRule } from '../options/settings'
+import { callback } from '../options/settings'
 import { left, right } from '../result'
-import { mismatch } from '../show'
 import { itself, over, place, readLimits } from './many/over'
 import type { ErrorsIn, Given, ItemOf, Source, Tasks, ValuesIn } from './many/types'
 
 /** The options of `partition`. */
 export interface PartitionOptions<I = unknown, E = unknown, A = unknown> extends Limits<E, A> {
-  /** Items with one key run one at a time, in input order. A busy key does not hold up the others. */
-  readonly key?: (item: I) => Key
+  /** Items with one key run one at a time, in input order. Others pass a busy key, as far as the source is read ahead. */
+  readonly key?: ((item: I) => Key) | undefined
 }
 
 /** An item whose task failed. */
-export interface Failure<I, E> {
+export interface PartitionFailure<I, E> {
   readonly index: number
   readonly item: I
   readonly error: E | Fault
 }
 
 /** The failures on the left and the values on the right, each in input order. */
-export type Partitioned<I, E, A> = Separated<ReadonlyArray<Failure<I, E>>, ReadonlyArray<A>>
+export type Partitioned<I, E, A> = Separated<ReadonlyArray<PartitionFailure<I, E>>, ReadonlyArray<A>>
 
-const PartitionOptions = options<PartitionOptions>('PartitionOptions', { ...limitFields, key: callback() })
+export const keyedFields: Fields<PartitionOptions> = { ...limitFields, key: callback() }
+
+const PartitionOptions = options<PartitionOptions>('PartitionOptions', keyedFields)
 
 /**
  * Runs a task for every item, whatever fails, and splits the outcomes. To get past a busy key it reads ahead: through
@@ -52,20 +53,15 @@ export function partition<I extends TaskEither<E, A>, E, A>(
   const checked = hasFunction ? readLimits(PartitionOptions, second, 'f', first) : readLimits(PartitionOptions, first)
   return (items) =>
     over<PartitionOptions, I, E, A, never, Partitioned<I, E, A>>(checked, items, ({ key }) => {
-      const outcomes: Array<Either<Failure<I, E>, A>> = []
+      const outcomes: Array<Either<PartitionFailure<I, E>, A>> = []
       return {
         taskFor: typeof first === 'function' ? first : itself,
-        keyOf: key && ((item) => checkedKey(key(item))),
+        keyOf: key,
         collect: (outcome, item, index) =>
           void place(outcomes, index, outcome._tag === 'Left' ? left({ index, item, error: outcome.left }) : outcome),
         conclude: (remaining) => (remaining === 0 ? right(separate(outcomes)) : undefined)
       }
     })
-}
-
-function checkedKey(key: unknown): Key {
-  if (keyRule.accepts(key)) return key
-  throw new TypeError(mismatch("an item's key", keyRule.expected, key))
 }
 
 function separate<L, R>(outcomes: ReadonlyArray<Either<L, R>>): Separated<L[], R[]> {

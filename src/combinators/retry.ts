@@ -6,7 +6,7 @@ import { delayDuration } from '../options/duration'
 import { RetryOptions, type RetryPolicy, type RetryStatus } from '../options/retry'
 import { readArgument } from '../options/rule'
 import { checked, defect, failing, left, none, some } from '../result'
-import { attempt, invoke, observe } from '../runtime/call'
+import { attempt, callTask, invoke, observe } from '../runtime/call'
 import { currentScope } from '../runtime/context'
 import { mustYield, nextTurn } from '../runtime/fairness'
 import type { Scope } from '../runtime/scope'
@@ -24,10 +24,10 @@ export type Retriable<Handled, E, A> = TaskEither<E, A> & TaskEither<Handled, un
  * In a cancelled scope no further try starts.
  *
  * @example
- * pipe(request, retry({ attempts: 4, delay: backoff({ base: 100 }), when: (error) => error.status >= 500 }))
+ * pipe(request, retry({ attempts: 4, delay: backoff({ base: 100 }), when: isWorthRetrying }))
  */
 export function retry<Handled = unknown>(
-  options: RetryOptions<Handled> | RetryPolicy
+  options: RetryOptions<Handled> | RetryPolicy = {}
 ): <E, A>(task: Retriable<Handled, E, A>) => TaskEither<E | Fault, A> {
   const withTries = retrying(options)
   return (task) => withTries(() => task)
@@ -35,7 +35,7 @@ export function retry<Handled = unknown>(
 
 /** As `retry`, for a task that is made anew for each try. `attempt` counts from 1. */
 export function retrying<Handled = unknown>(
-  options: RetryOptions<Handled> | RetryPolicy
+  options: RetryOptions<Handled> | RetryPolicy = {}
 ): <E, A>(f: (attempt: number) => Retriable<Handled, E, A>) => TaskEither<E | Fault, A> {
   const plan = read(RetryOptions, typeof options === 'function' ? { policy: options } : options)
   if (plan._tag === 'Left') return () => failing(plan.left)
@@ -53,7 +53,7 @@ export function retrying<Handled = unknown>(
     }
 }
 
-const firstTry = <E, A>(f: (attempt: number) => TaskEither<E, A>): Promise<Either<E, A>> => f(1)()
+const firstTry = <E, A>(f: (attempt: number) => TaskEither<E, A>): Promise<Either<E, A>> => callTask(f(1))
 
 async function keepTrying<E, A>(
   options: RetryOptions,
@@ -75,7 +75,7 @@ async function keepTrying<E, A>(
     if (onRetry !== undefined) observe(onRetry, { attempt: tries + 1, error, delay })
     if (delay > 0) await sleepIn(scope, delay)
     else if (mustYield()) await nextTurn()
-    result = await attempt(scope, () => f(tries + 1)())
+    result = await attempt(scope, () => callTask(f(tries + 1)))
   }
   return result
 }

@@ -14,7 +14,7 @@ export interface SomeOptions<E = unknown, A = unknown> extends Limits<E, A> {
   /** How many values are wanted. */
   readonly count: number
   /** Which values count. Default: all. */
-  readonly filter?: Test<A>
+  readonly filter?: Test<A> | undefined
 }
 
 const SomeOptions = options<SomeOptions>(

@@ -2,23 +2,23 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Fault } from '../errors'
 import { options } from '../options/codec'
-import { limitFields } from '../options/limits'
 import { flag } from '../options/settings'
 import { left, right } from '../result'
 import type { ForEachOptions } from './for-each'
 import { prepare, readLimits } from './many/over'
 import type { Plan, Run } from './many/run'
 import type { Source } from './many/types'
+import { keyedFields } from './partition'
 
 /** The options of `stream`. */
-export interface StreamOptions<E = unknown, A = unknown> extends ForEachOptions<E, A> {
+export interface StreamOptions<I = unknown, E = unknown, A = unknown> extends ForEachOptions<I, E, A> {
   /** Outcomes come in input order, or with `false` as they arrive. Default: `true`. */
-  readonly ordered?: boolean
+  readonly ordered?: boolean | undefined
 }
 
 const StreamOptions = options<StreamOptions>(
   'StreamOptions',
-  { ...limitFields, ordered: flag },
+  { ...keyedFields, ordered: flag },
   { required: ['concurrency'] }
 )
 
@@ -32,7 +32,7 @@ const StreamOptions = options<StreamOptions>(
  */
 export function stream<I, E, A>(
   f: (item: I, index: number) => TaskEither<E, A>,
-  limits: StreamOptions<E, A>
+  limits: StreamOptions<I, E, A>
 ): (items: Source<I>) => AsyncIterable<Either<E | Fault, A>> {
   const checked = readLimits(StreamOptions, limits, 'f', f)
   return (items) => ({ [Symbol.asyncIterator]: () => iterate(f, checked, items) })
@@ -77,11 +77,12 @@ function iterate<I, E, A>(
     deliver()
   }
 
-  function planFor({ concurrency, ordered = true }: StreamOptions): Plan<I, E, A, Ending> {
+  function planFor({ concurrency, key, ordered = true }: StreamOptions): Plan<I, E, A, Ending> {
     let arrivals = 0
     let last: Ending = right(undefined)
     return {
       taskFor,
+      keyOf: key,
       wantsMore: (read) => read - given < concurrency,
       collect(outcome, _, index) {
         outcomes.set(ordered ? index : arrivals++, outcome)

@@ -18,7 +18,7 @@ export interface TrialCase<T, Args extends ReadonlyArray<unknown> = []> {
 /** The options of `trial`. */
 export interface TrialOptions<Args extends ReadonlyArray<unknown> = ReadonlyArray<unknown>> extends Limits {
   /** Passed to every test, after the value. */
-  readonly args?: readonly [...Args]
+  readonly args?: readonly [...Args] | undefined
 }
 
 /** How a trial ended. */

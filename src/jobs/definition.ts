@@ -38,7 +38,7 @@ export const defineJob = <I, E, A>(definition: JobDefinition<I, E, A>): JobDefin
 /** The options of `handle`. */
 export interface HandlerOptions<E> {
   /** Which of the job's own errors are worth another try, if the caller asked for retries. Default: all. */
-  readonly retryWhen?: (error: E) => boolean
+  readonly retryWhen?: ((error: E) => boolean) | undefined
 }
 
 /** A job's definition with the code that does it. Make one with `handle`. */

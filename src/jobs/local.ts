@@ -26,9 +26,9 @@ export interface DispatcherOptions {
   /** One for each name. */
   readonly handlers: ReadonlyArray<Handler>
   /** Where the jobs run, labelled with their names. Default: a queue with no limits. */
-  readonly queue?: Queue
+  readonly queue?: Queue | undefined
   /** How long the outcome of a job with an id is kept. Default: `'1h'`. */
-  readonly keepFor?: Duration
+  readonly keepFor?: Duration | undefined
 }
 
 const definitionsOf = (given: DispatcherOptions): Array<Handler['definition']> =>

@@ -11,23 +11,23 @@ import type { AnyJobDefinition, Handler, HandlerOptions } from './definition'
 /** Retries as plain data, so that they can be stored with the job. */
 export interface DispatchRetry {
   /** All tries, the first included. Default: 3. */
-  readonly attempts?: number
+  readonly attempts?: number | undefined
   /** The wait after a failed try: a duration, or the options of `backoff`. Default: 0. */
-  readonly delay?: Duration | Omit<BackoffOptions, 'random'>
+  readonly delay?: Duration | Omit<BackoffOptions, 'random'> | undefined
 }
 
 /** The options of one typed job. They mean the same to every dispatcher. */
 export interface DispatchOptions {
   /** While a job of this name and id is kept, another is not made: the first one stands for both. */
-  readonly id?: string
+  readonly id?: string | undefined
   /** A whole number from -1,000,000 to 1,000,000. Higher starts first. Default: 0. */
-  readonly priority?: number
+  readonly priority?: number | undefined
   /** Jobs with one key run one at a time, in arrival order, retries included. */
-  readonly key?: Key
+  readonly key?: Key | undefined
   /** The longest that each try may run. */
-  readonly timeout?: Duration
+  readonly timeout?: Duration | undefined
   /** Without this, a job is tried once. */
-  readonly retry?: DispatchRetry
+  readonly retry?: DispatchRetry | undefined
 }
 
 export const DEFAULT_ATTEMPTS = 3

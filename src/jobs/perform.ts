@@ -1,9 +1,9 @@
 // One try of a job, from its input as JSON to its outcome as JSON. Every dispatcher's handlers run through this.
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import { isFault, QueueClosed, QueueFull, QueueTimeout, Timeout } from '../errors'
+import { isQueueError, QueueFull, QueueTimeout, Timeout } from '../errors'
 import { left, right } from '../result'
-import { attempt } from '../runtime/call'
+import { attempt, callTask } from '../runtime/call'
 import { currentScope } from '../runtime/context'
 import type { Handler } from './definition'
 import { InvalidPayload, JobFailed, JobNotFound, Unavailable, UnknownJob, type DispatchError } from './errors'
@@ -12,18 +12,17 @@ import { decode, encode } from './payload'
 /** How a job ended, with its output or its own error still encoded. */
 export type Outcome = Either<JobFailed | DispatchError, unknown>
 
-const PASSING = [Timeout, QueueTimeout, QueueFull, Unavailable]
-const LASTING = [QueueClosed, UnknownJob, InvalidPayload, JobNotFound]
+const TRANSIENT = [Timeout, QueueTimeout, QueueFull, Unavailable]
 
 const isDispatchError = (error: unknown): error is DispatchError =>
-  isFault(error) || [...PASSING, ...LASTING].some((kind) => error instanceof kind)
+  isQueueError(error) || [UnknownJob, InvalidPayload, JobNotFound, Unavailable].some((kind) => error instanceof kind)
 
 export const perform =
   ({ definition: job, work }: Handler, json: unknown): TaskEither<JobFailed | DispatchError, unknown> =>
   async () => {
     const input = decode(job, 'input', json)
     if (input._tag === 'Left') return input
-    const result = await attempt(currentScope(), () => work(input.right.value)())
+    const result = await attempt(currentScope(), () => callTask(work(input.right.value)))
     if (result._tag === 'Right') {
       const output = encode(job, 'output', result.right)
       return output._tag === 'Left' ? output : right(output.right.json)
@@ -35,7 +34,7 @@ export const perform =
 
 /** Whether another try could end otherwise. It throws if `retryWhen` does. */
 export function mayRetry({ definition, options: { retryWhen } }: Handler, error: JobFailed | DispatchError): boolean {
-  if (error._tag !== 'JobFailed') return PASSING.some((kind) => error instanceof kind)
+  if (error._tag !== 'JobFailed') return TRANSIENT.some((kind) => error instanceof kind)
   if (retryWhen === undefined) return true
   const own = decode(definition, 'error', error.error)
   return own._tag === 'Right' && retryWhen(own.right.value)

@@ -14,18 +14,21 @@ export interface Progress {
   readonly total: Option<number>
 }
 
+/** Written as a method, so that limits with an observer of some type still count as plain `Limits`. */
+type ResultObserver<E, A> = { observe(this: void, result: Either<E | Fault, A>, index: number): void }['observe']
+
 /** How a combinator runs its tasks. An observer that throws changes nothing, and one that returns an `IO` has it run. */
 export interface Limits<E = unknown, A = unknown> {
   /** The most tasks that run at once. Default: `Infinity`. */
-  readonly concurrency?: number
+  readonly concurrency?: number | undefined
   /** One rate, or several that all hold. */
-  readonly rate?: Rate | ReadonlyArray<Rate>
+  readonly rate?: Rate | ReadonlyArray<Rate> | undefined
   /** The least time between two starts. */
-  readonly spacing?: Duration
+  readonly spacing?: Duration | undefined
   /** Called with each task's outcome as it arrives, until the combinator has its answer. */
-  onResult?(this: void, result: Either<E | Fault, A>, index: number): void
+  readonly onResult?: ResultObserver<E, A> | undefined
   /** Called after each outcome. */
-  readonly onProgress?: (progress: Progress) => void
+  readonly onProgress?: ((progress: Progress) => void) | undefined
 }
 
 export const limitFields: Fields<Limits> = {

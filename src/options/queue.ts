@@ -11,47 +11,47 @@ import type { Duration, Rate } from './settings'
 /** The settings that `configure` can change while a queue works. */
 export interface QueueSettings {
   /** The most jobs that run at once. Default: `Infinity`. */
-  readonly concurrency?: number
+  readonly concurrency?: number | undefined
   /** One rate, or several that all hold. `[]` is no rate. */
-  readonly rate?: Rate | ReadonlyArray<Rate>
+  readonly rate?: Rate | ReadonlyArray<Rate> | undefined
   /** The least time between two starts. */
-  readonly spacing?: Duration
+  readonly spacing?: Duration | undefined
   /** The most jobs that may wait. 0 means run now or refuse. Default: `Infinity`. */
-  readonly capacity?: number
+  readonly capacity?: number | undefined
   /** The longest that a job may run. */
-  readonly timeout?: Duration
+  readonly timeout?: Duration | undefined
   /** The longest that a job may wait. */
-  readonly queueTimeout?: Duration
+  readonly queueTimeout?: Duration | undefined
   /** How long a job that has timed out, and not yet ended, keeps its slot and key. Default: 0. */
-  readonly grace?: Duration
+  readonly grace?: Duration | undefined
 }
 
 /** The options of `makeQueue`. */
 export interface QueueOptions extends QueueSettings {
   /** Start nothing until `resume`. */
-  readonly paused?: boolean
+  readonly paused?: boolean | undefined
   /** Who is next: `byPriority` (the default), `lifo`, `byOrd`, `roundRobin` or your own. */
-  readonly discipline?: Discipline
+  readonly discipline?: Discipline | undefined
   /** Closes the queue and cancels all its jobs. */
-  readonly signal?: AbortSignal
+  readonly signal?: AbortSignal | undefined
 }
 
 /** The options of one job. */
 export interface JobOptions {
   /** Higher starts first, and ties go in arrival order. Default: 0. */
-  readonly priority?: number
+  readonly priority?: number | undefined
   /** Go ahead of the waiting jobs of equal priority. */
-  readonly front?: boolean
+  readonly front?: boolean | undefined
   /** Jobs with one key run one at a time, in arrival order, whatever their priorities. */
-  readonly key?: Key
+  readonly key?: Key | undefined
   /** The units of each rate that the job uses. Default: 1. */
-  readonly cost?: number
+  readonly cost?: number | undefined
   /** In place of the queue's `timeout`. */
-  readonly timeout?: Duration
+  readonly timeout?: Duration | undefined
   /** In place of the queue's `queueTimeout`. */
-  readonly queueTimeout?: Duration
+  readonly queueTimeout?: Duration | undefined
   /** A name, for events and disciplines. */
-  readonly label?: string
+  readonly label?: string | undefined
   /** Anything, for events and disciplines. */
   readonly data?: unknown
 }

@@ -20,15 +20,16 @@ export type RetryPolicy = (status: RetryStatus) => Option<number>
 /** The options of `retry` and `retrying`. */
 export interface RetryOptions<E = unknown> {
   /** All tries, the first included. Default: 3, or `Infinity` with a policy. */
-  readonly attempts?: number
+  readonly attempts?: number | undefined
   /** The wait after a failed try; `attempt` counts from 1. See `backoff`. Default: 0. */
-  readonly delay?: Duration | ((failed: { readonly attempt: number; readonly error: E }) => Duration)
+  readonly delay?: Duration | ((failed: { readonly attempt: number; readonly error: E }) => Duration) | undefined
   /** In place of `delay`. */
-  readonly policy?: RetryPolicy
+  readonly policy?: RetryPolicy | undefined
   /** Which errors to retry. Default: all but a `Fault`. If given, it is asked about those too. */
-  readonly when?: (error: E) => boolean
+  readonly when?: ((error: E) => boolean) | undefined
   /** Called before each wait, with the number of the try that will follow it and the error of the one before. */
-  readonly onRetry?: (next: { readonly attempt: number; readonly error: E; readonly delay: number }) => void
+  readonly onRetry?:
+    ((next: { readonly attempt: number; readonly error: E; readonly delay: number }) => void) | undefined
 }
 
 type DelayFunction = Extract<RetryOptions['delay'], (failed: never) => unknown>

@@ -7,7 +7,7 @@ import { options, read } from '../options/codec'
 import { millis } from '../options/duration'
 import { boundFrom, callback, delay, Duration } from '../options/settings'
 import { checked, defect, orThrow, right } from '../result'
-import { attempt } from '../runtime/call'
+import { attempt, callTask } from '../runtime/call'
 import { Timer } from '../runtime/clock'
 import { currentScope } from '../runtime/context'
 import { nextTurn } from '../runtime/fairness'
@@ -28,13 +28,13 @@ export interface BatcherOptions<Q, E, A, Id = unknown> {
   /** The id of the request that a result answers. */
   readonly resultId: (result: A) => Id
   /** A batch is due when it has this many distinct ids. Default: `Infinity`. */
-  readonly maxSize?: number
+  readonly maxSize?: number | undefined
   /** A batch is due this long after its first request. The default, 0, gathers the current tick. */
-  readonly maxWait?: Duration
+  readonly maxWait?: Duration | undefined
   /** The least time between two calls of `resolve`. A batch that has to wait goes on filling. */
-  readonly spacing?: Duration
+  readonly spacing?: Duration | undefined
   /** Each batch is one job in this queue. */
-  readonly queue?: Queue
+  readonly queue?: Queue | undefined
 }
 
 /** Gathers single requests into batches. */
@@ -120,7 +120,7 @@ function batcherOf<Q, E, A>(given: BatcherOptions<Q, E, A>): Batcher<Q, E, A> {
     async () => {
       batch.phase = 'sent'
       if (open === batch) open = undefined
-      const results = checked(await resolve(batch.requests())())
+      const results = checked(await callTask(resolve(batch.requests())))
       if (results._tag === 'Left') return results
       if (!Array.isArray(results.right)) throw new TypeError(mismatch("a batch's results", 'an array', results.right))
       return right(new Map(results.right.map((result: A) => [resultId(result), result])))

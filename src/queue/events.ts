@@ -52,6 +52,9 @@ export type QueueEvent =
   /** New jobs are refused from now on. */
   | (EventBase & { readonly _tag: 'Closed' })
 
+/** The events that are about one job. */
+export type JobEvent = Extract<QueueEvent, JobEventBase>
+
 /** The event with a given tag. */
 export type EventOf<Tag extends QueueEvent['_tag']> = Extract<QueueEvent, { readonly _tag: Tag }>
 

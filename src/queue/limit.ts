@@ -3,6 +3,7 @@ import type { QueueError } from '../errors'
 import type { QueueOptions } from '../options/queue'
 import { withMethods } from '../options/settings'
 import { failing, right } from '../result'
+import { callTask } from '../runtime/call'
 import { makeQueue } from './queue'
 import type { Queue } from './types'
 
@@ -21,5 +22,5 @@ export function limit<Args extends ReadonlyArray<unknown>, E, A>(
 ): (...args: Args) => TaskEither<E | QueueError, A> {
   const queue = aQueue.is(queueOrOptions) ? right(queueOrOptions) : makeQueue(queueOrOptions)()
   if (queue._tag === 'Left') return () => failing(queue.left)
-  return (...args) => queue.right.runWith({ data: args })(() => f(...args)())
+  return (...args) => queue.right.runWith({ data: args })(() => callTask(f(...args)))
 }

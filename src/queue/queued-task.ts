@@ -1,5 +1,6 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Result } from '../result'
+import { callTask } from '../runtime/call'
 import { Context } from '../runtime/context'
 import type { Ticket } from '../runtime/interpreter'
 import type { Scope } from '../runtime/scope'
@@ -39,7 +40,7 @@ export class QueuedTask extends Context implements Ticket {
   call(): Promise<Result> {
     const task = this.task as TaskEither<unknown, unknown>
     this.task = undefined
-    return task()
+    return callTask(task)
   }
 
   answer(result: Result): void {

@@ -8,6 +8,7 @@ import { JobOptions, queueFields, type QueueOptions } from '../options/queue'
 import { functionRule, readArgument } from '../options/rule'
 import { callback } from '../options/settings'
 import { failing, left, orThrow, right } from '../result'
+import { callTask } from '../runtime/call'
 import { mismatch } from '../show'
 import { withArgument } from './handles'
 import { engineFor, queueOn } from './queue'
@@ -93,7 +94,7 @@ function poolOf<I, E, A>(workers: ReadonlyArray<PoolWorker<I, E, A>>, given: Wor
     from.delete(seat)
     if (from === departing) recount()
     try {
-      return await seat.worker(input)()
+      return await callTask(seat.worker(input))
     } finally {
       if (seat.farewells.length > 0) depart(seat)
       else free.add(seat)

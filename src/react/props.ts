@@ -10,14 +10,14 @@ import type { QueueContext } from './context'
 /** The props of a provider, whether it batches or not. */
 export interface CommonProps<Q, E, A> {
   /** From `createQueueContext`. Without one, the provider serves the hooks that are called without one. */
-  readonly context?: QueueContext<Q, E, A>
+  readonly context?: QueueContext<Q, E, A> | undefined
   /** Each call of the resolver is one job in this queue, which may have other users too. */
   readonly queue: Queue
   /** Requests with equal ids are one request. Default: the request itself, if it is a string or a number. */
-  readonly requestId?: (request: Q) => Key
+  readonly requestId?: ((request: Q) => Key) | undefined
   /** The most results that are stored, beside those that a component watches by id. Default: 1000. */
-  readonly maxResults?: number
-  readonly children?: ReactNode
+  readonly maxResults?: number | undefined
+  readonly children?: ReactNode | undefined
 }
 
 /** How requests are gathered into batches, and matched with their results. */
@@ -25,11 +25,11 @@ export interface BatchSettings<A> {
   /** The id of the request that a result answers. */
   readonly resultId: (result: A) => Key
   /** A batch is due when it has this many requests. Default: `Infinity`. */
-  readonly maxSize?: number
+  readonly maxSize?: number | undefined
   /** A batch is due this long after its first request. The default, 0, gathers the current tick. */
-  readonly maxWait?: Duration
+  readonly maxWait?: Duration | undefined
   /** The least time between two calls of the resolver. A batch that has to wait goes on filling. */
-  readonly spacing?: Duration
+  readonly spacing?: Duration | undefined
 }
 
 /** The props of a provider that resolves one request at a time. */

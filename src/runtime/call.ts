@@ -3,10 +3,16 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Fault } from '../errors'
 import { checked, defect, left } from '../result'
+import { mismatch } from '../show'
 import { within } from './context'
 import type { Scope } from './scope'
 
-export const callTask = <A>(task: () => A): A => task()
+/** Every task that a user gave is called here, so that the commonest slip, a promise for a task, is named. */
+export function callTask<A>(task: () => A): A {
+  if (typeof task === 'function') return task()
+  const advice = isPromiseLike(task) ? 'pass the task without calling it, or use fromPromise' : undefined
+  throw new TypeError(mismatch('task', 'a TaskEither', task, advice))
+}
 
 /** Calls `f` in `scope`. A throw becomes a rejection, so an answer never comes synchronously. */
 export function invoke<I, A>(

@@ -6,9 +6,9 @@ import type { PlannedJob, Workload } from './workload'
 /** What `arbitraryWorkload` may generate. */
 export interface WorkloadConstraints<Data = unknown> {
   /** Default: 20. */
-  readonly maxJobs?: number
+  readonly maxJobs?: number | undefined
   /** Each job's `data`. Default: none. */
-  readonly data?: fc.Arbitrary<Data>
+  readonly data?: fc.Arbitrary<Data> | undefined
 }
 
 const between = (min: number, max: number): fc.Arbitrary<number> => fc.integer({ min, max })

@@ -14,9 +14,9 @@ export interface SimulateOptions {
    * When to give up with `Endless`. A step is a timer that fires or a wait for the event loop; in an unbroken run of
    * instant tasks, a million count as 50,000 steps. Default: 100,000.
    */
-  readonly maxSteps?: number
+  readonly maxSteps?: number | undefined
   /** What `Date` says at the start. Default: the real date. `performance.now` always starts at 0. */
-  readonly date?: Date | number
+  readonly date?: Date | number | undefined
 }
 
 const SimulateOptions = options<SimulateOptions>('SimulateOptions', {

@@ -13,19 +13,19 @@ export interface PlannedJob {
   /** How long its task takes. */
   readonly takes: number
   /** How its task ends: with `Right('succeeded')` (the default), with `Left('failed')`, or by throwing. */
-  readonly ending?: 'succeed' | 'fail' | 'throw'
+  readonly ending?: 'succeed' | 'fail' | 'throw' | undefined
   /** Whether its task runs on when it is cancelled or timed out. */
-  readonly stubborn?: boolean
+  readonly stubborn?: boolean | undefined
   /** How long after its arrival it is cancelled. */
-  readonly cancelAfter?: number
-  readonly options?: JobOptions
+  readonly cancelAfter?: number | undefined
+  readonly options?: JobOptions | undefined
 }
 
 /** What happens to a queue, as plain data. Times are in milliseconds. */
 export interface Workload {
   readonly jobs: ReadonlyArray<PlannedJob>
   /** Each is a `pause`, and a `resume` so much later. */
-  readonly pauses?: ReadonlyArray<{ readonly at: number; readonly lasts: number }>
+  readonly pauses?: ReadonlyArray<{ readonly at: number; readonly lasts: number }> | undefined
 }
 
 /** The task that a planned job describes, to put through a pipeline of your own. It starts when it is run. */

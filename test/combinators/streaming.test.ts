@@ -1,3 +1,4 @@
+import { createInterface } from 'node:readline'
 import { PassThrough, Readable } from 'node:stream'
 import * as E from 'fp-ts/Either'
 import { identity, pipe } from 'fp-ts/function'
@@ -110,4 +111,21 @@ describe('on a Node readable', () => {
     const failing = new Readable({ read: () => failing.destroy(boom) })
     expect(await toArray(S.stream(TE.right, { concurrency: 2 })(failing))).toEqual([E.left(new S.Defect(boom))])
   })
+})
+
+timed('forEach and stream run the items of one key in turn', async (work) => {
+  const options = { concurrency: 3, key: (name: string) => name[0] }
+  const each = (name: string) => work.ok(name, 10)
+  await S.forEach(each, options)(['a1', 'a2', 'b1'])()
+  expect(await read(S.stream(each, options)(['c1', 'c2', 'd1']))).toBe('c1@30 c2@40 d1@40')
+  expect(work.starts).toBe('a1@0 b1@0 a2@10 c1@20 d1@20 c2@30')
+})
+
+test.each([
+  ['a Node stream', () => Readable.from(['a', 'b'])],
+  ['a web stream', () => Readable.toWeb(Readable.from(['a', 'b']))],
+  ['a readline interface', () => createInterface(Readable.from(['a\nb']))]
+])('%s that has been read is refused, and does not pass for empty', async (_, make) => {
+  const task = S.traverse(TE.right)(make())
+  expect([brief(await task()), brief(await task())]).toEqual(['[a b]', '!InvalidOptions'])
 })

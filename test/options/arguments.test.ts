@@ -60,3 +60,29 @@ test.each<[string, Make<() => unknown>, Make<unknown>, unknown, RegExp]>([
   expect(make(bad(given))()).toMatchObject({ left: error })
   expect(() => unsafeMake(bad(given))).toThrow(expect.objectContaining(error))
 })
+
+describe('a promise in place of a task is named', () => {
+  const promise = bad(Promise.resolve(1))
+  const uses: Record<string, Step<unknown>> = {
+    run: queue.run(promise),
+    limit: S.limit(() => promise, queue)(),
+    withTimeout: S.withTimeout(1)(promise),
+    retry: S.retry()(promise),
+    traverse: S.traverse(() => promise)([1]),
+    cancellable: S.cancellable(() => promise),
+    scoped: S.scoped(() => promise),
+    bracket: S.bracket(
+      S.sleep(0),
+      () => promise,
+      () => S.sleep(0)
+    ),
+    pool: S.unsafeMakeWorkerPool([() => promise]).run(1),
+    batcher: S.unsafeMakeBatcher({ resolve: () => promise, requestId: String, resultId: String }).run(1)
+  }
+  for (const [name, use] of Object.entries(uses))
+    timed(name, async () => {
+      expect(`${await errorOf(use)}`).toMatch(
+        /^Defect: .*expected a TaskEither, but got a promise \(pass the task without/
+      )
+    })
+})

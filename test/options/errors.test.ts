@@ -24,6 +24,7 @@ describe.each([
     expect(error).toBeInstanceOf(S[name])
     expect(error).toMatchObject({ _tag: name, name, message, ...fields })
     expect(S.isFault(error)).toBe(isFault)
+    expect(S.isQueueError(error)).toBe(name !== 'NotEnough' && name !== 'MissingResult')
   })
 })
 

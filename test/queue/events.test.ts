@@ -88,3 +88,14 @@ timed('a job cancelled as it is announced is never called', async (work) => {
   await onIdle()
   expect([work.starts, stats().cancelled]).toEqual(['a@0 c@10', 1])
 })
+
+timed('watchStats tells of each change in the counts, and of none after it is stopped', async (work) => {
+  const queue = S.unsafeMakeQueue({ concurrency: 1 })
+  const seen: string[] = []
+  const stop = queue.watchStats(({ waiting, running, succeeded }) => seen.push(`${waiting} ${running} ${succeeded}`))()
+  queue.resume()
+  await Promise.all(work.each('ab', 10).map((task) => queue.run(task)()))
+  stop()
+  await queue.run(work.ok('c'))()
+  expect(seen).toEqual(['0 1 0', '1 1 0', '0 1 1', '0 0 2'])
+})

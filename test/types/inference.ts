@@ -203,3 +203,12 @@ task(S.some({ count: 1 })([TE.right(1)])).is<S.NotEnough<never> | S.Fault, Reado
 task(S.every((value) => typeOf(value).is<unknown>())(counts)).is<Http | S.Fault, boolean>()
 S.all({ onResult: (result) => typeOf(result).is<Either<unknown, unknown>>() })(counts)
 typeOf(S.Duration.decode('1s')).is<Validation<number>>()
+
+// With exactOptionalPropertyTypes too, an option may be undefined.
+declare const unset: undefined
+S.unsafeMakeQueue({ concurrency: unset, rate: unset, signal: unset }).runWith({ key: unset, timeout: unset })
+S.all({ concurrency: unset, onResult: unset })
+S.retry({ attempts: unset, when: unset, delay: S.backoff({ base: 1, max: unset }) })
+
+task(pipe(send({ customer: '' }), S.retry())).is<Http | S.Fault, number>()
+pipe([{ customer: '' }], S.forEach(send, { concurrency: 2, key: (order) => order.customer }))

@@ -2,7 +2,7 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Defect, Fault } from '../../errors'
 import { checked, defect, right } from '../../result'
-import { isPromiseLike } from '../../runtime/call'
+import { callTask, isPromiseLike } from '../../runtime/call'
 import { currentScope, within } from '../../runtime/context'
 import { mismatch } from '../../show'
 import type { Test } from './types'
@@ -24,7 +24,7 @@ export class Judge {
   tested<E, A>(task: TaskEither<E, A>, test: Test<A>, index: number): TaskEither<E | Fault, A> {
     return async () => {
       const scope = currentScope()
-      const result = checked(await task())
+      const result = checked(await callTask(task))
       if (result._tag === 'Left' || scope?.cancelled !== undefined) return result
       const arrival = this.arrivals++
       try {

@@ -18,7 +18,7 @@ export interface Reader<I> {
   close(interrupting: boolean): Promise<void>
 }
 
-// A generator object yields nothing the second time, so a retried `all` would succeed without doing its work.
+// A generator object or a stream yields nothing the second time, so a retried `all` would succeed without doing its work.
 const spent = new WeakSet<object>()
 
 const SPENT = 'source: this iterator has been used up; to run the task again, give it an array or a re-iterable object'
@@ -34,7 +34,8 @@ export function openSource<I>(source: Source<I>): Either<Fault, Reader<I>> {
     if (iterator === undefined)
       return left(new InvalidOptions([mismatch('source', 'an Iterable or an AsyncIterable', source)]))
     if (spent.has(boxed)) return left(new InvalidOptions([SPENT]))
-    const exhaust = (): void => void ((iterator as object) === boxed && spent.add(boxed))
+    const isOnceOnly = (iterator as object) === boxed || (isAsync && ('on' in boxed || 'getReader' in boxed))
+    const exhaust = (): void => void (isOnceOnly && spent.add(boxed))
     const close = (interrupting: boolean): Promise<void> =>
       new Promise((resolve) => {
         exhaust()

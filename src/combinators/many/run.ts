@@ -6,13 +6,14 @@ import { Cancelled, Defect, type Fault } from '../../errors'
 import { millis } from '../../options/duration'
 import type { Limits } from '../../options/limits'
 import { termsFor } from '../../options/queue'
-import { ratesInMillis } from '../../options/settings'
+import { keyRule, ratesInMillis } from '../../options/settings'
 import { defect, left, none, some, type Result } from '../../result'
-import { observe } from '../../runtime/call'
+import { callTask, observe } from '../../runtime/call'
 import { Context, within } from '../../runtime/context'
 import { mustYield, nextTurn } from '../../runtime/fairness'
 import { Interpreter, type Owner, type Ticket } from '../../runtime/interpreter'
 import { Scope } from '../../runtime/scope'
+import { mismatch } from '../../show'
 import type { Reader } from './reader'
 
 /** What one combinator makes of a source. A function here ends the run by returning its answer. */
@@ -24,7 +25,7 @@ export interface Plan<I, E, A, Answer extends Result> {
   conclude(remaining: number): Answer | undefined
   /** Looks at an item before it is scheduled: all at once, for a collection. */
   vet?(item: I, index: number): Answer | undefined
-  keyOf?(item: I): Key | undefined
+  readonly keyOf?: ((item: I) => Key) | undefined
   /** Whether another item may be read, given how many have been. Call `pump` when that may have changed. */
   wantsMore?(read: number): boolean
   /** Takes the error of a source that threw. The items already read then run to their end. */
@@ -33,6 +34,11 @@ export interface Plan<I, E, A, Answer extends Result> {
 
 /** How many items of a lazy source may wait behind busy keys. */
 const READ_AHEAD = 1024
+
+function checkedKey(key: unknown): Key {
+  if (keyRule.accepts(key)) return key
+  throw new TypeError(mismatch("an item's key", keyRule.expected, key))
+}
 
 class Item<I, E, A> implements Ticket {
   scope = undefined
@@ -55,7 +61,7 @@ class Item<I, E, A> implements Ticket {
   }
 
   private callHere(): Promise<Result> {
-    return this.run.plan.taskFor(this.item, this.index)()
+    return callTask(this.run.plan.taskFor(this.item, this.index))
   }
 
   answer(outcome: Either<E | Fault, A>): void {
@@ -160,7 +166,8 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I, E, A>>
     if (this.answered) return
     let key: Key | undefined
     try {
-      key = this.plan.keyOf?.(item)
+      const { keyOf } = this.plan
+      key = keyOf && checkedKey(keyOf(item))
     } catch (cause) {
       return this.settle(defect(cause), item, index, false)
     }

@@ -14,15 +14,15 @@ import { watchQueue } from './queue'
 /** The options of `makeProgressBar`. */
 export interface ProgressBarOptions {
   /** Stands before the bar. Control codes in it are spelt out. */
-  readonly label?: string
+  readonly label?: string | undefined
   /** The number of outcomes to expect, where the work cannot tell: a lazy source, or a queue that is still being fed. */
-  readonly total?: number
+  readonly total?: number | undefined
   /** A queue or a worker pool to follow, in place of `onProgress`. Every job counts, so each try of a retry does. */
-  readonly queue?: Pick<Queue, 'subscribe' | 'stats'>
+  readonly queue?: Pick<Queue, 'subscribe' | 'stats'> | undefined
   /** Default: `process.stderr`. */
-  readonly output?: ProgressOutput
+  readonly output?: ProgressOutput | undefined
   /** The least time between two draws. Default: 100 ms on a terminal, and 5 s elsewhere. */
-  readonly interval?: Duration
+  readonly interval?: Duration | undefined
 }
 
 /** One line of counts, failures, rate and time left. Every member works unbound. */

@@ -1,10 +1,8 @@
 // From events to what became of each job.
 import type { Either } from 'fp-ts/lib/Either.js'
-import { InvalidOptions, type Key, type QueueEvent } from '../../index'
+import { InvalidOptions, type JobEvent, type Key, type QueueEvent } from '../../index'
 import { left, right } from '../../result'
 import { mismatch } from '../../show'
-
-type JobEvent = Extract<QueueEvent, { readonly id: number }>
 
 export type Outcome = Exclude<JobEvent['_tag'], 'Enqueued' | 'Started'> | 'Unfinished'
 

@@ -16,11 +16,11 @@ import { DARK_SCHEME, MUTED, PAGE, ROOT, STYLES } from './style'
 /** The options of `renderTimeline`. */
 export interface TimelineOptions {
   /** A row for each slot, under one for the backlog; or a row for each key, with its own backlog. Default: `'slot'`. */
-  readonly groupBy?: 'slot' | 'key'
+  readonly groupBy?: 'slot' | 'key' | undefined
   /** A heading. */
-  readonly title?: string
+  readonly title?: string | undefined
   /** In pixels, from 480 to 10,000. The height follows from the rows. Default: 960. */
-  readonly width?: number
+  readonly width?: number | undefined
 }
 
 const TimelineOptions = codecOf<TimelineOptions>('TimelineOptions', {

@@ -1,4 +1,4 @@
-import type { QueueEvent } from '../../index'
+import type { JobEvent } from '../../index'
 import type { Recording } from '../recording'
 
 /** One place where a recording breaks a law. */
@@ -15,8 +15,6 @@ export interface Violation {
 
 /** A claim about a recording. It holds if there are no violations. */
 export type Law = (recording: Recording) => ReadonlyArray<Violation>
-
-export type JobEvent = Extract<QueueEvent, { readonly id: number }>
 
 export interface Breach {
   readonly jobs: ReadonlyArray<JobEvent>

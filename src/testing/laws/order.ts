@@ -1,6 +1,6 @@
 // Who goes before whom.
-import { byPriority } from '../../index'
-import type { Check, JobEvent } from './law'
+import { byPriority, type JobEvent } from '../../index'
+import type { Check } from './law'
 import { readyJobs, replay } from './replay'
 
 export const keysInOrder: Check = function* (recording) {

@@ -1,7 +1,7 @@
 // The life of each job, and the queue's own events.
-import type { QueueEvent } from '../../index'
+import type { JobEvent, QueueEvent } from '../../index'
 import type { Recording } from '../recording'
-import type { Check, JobEvent } from './law'
+import type { Check } from './law'
 import { replay } from './replay'
 
 function livesIn({ events }: Recording): Iterable<ReadonlyArray<JobEvent>> {

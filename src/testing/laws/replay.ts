@@ -1,10 +1,9 @@
 // What can be known of a queue from its events alone.
-import { QueueOptions, type QueueEvent } from '../../index'
+import { QueueOptions, type JobEvent, type QueueEvent } from '../../index'
 import { read } from '../../options/codec'
 import { changesFor } from '../../options/queue'
 import { orThrow } from '../../result'
 import type { Recording } from '../recording'
-import type { JobEvent } from './law'
 
 export interface Limits {
   readonly concurrency: number
