@@ -47,7 +47,7 @@ if (problems.length > 0) throw new Error(problems.join('\n'))
 
 writeFileSync(
   join(blocks, 'tsconfig.json'),
-  JSON.stringify({ extends: '../examples/tsconfig.json', compilerOptions: { types: ['node', 'jest'] }, include: ['.'] })
+  JSON.stringify({ extends: '../examples/tsconfig.json', compilerOptions: { types: ['node', 'jest'] }, include: ['*'] })
 )
 runTool('tsc', '-p', blocks)
 runTool('tsc', '-p', 'examples')

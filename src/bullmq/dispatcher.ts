@@ -2,7 +2,18 @@ import { randomUUID } from 'node:crypto'
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { IOEither } from 'fp-ts/lib/IOEither.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import * as S from '../index'
+import {
+  cancellable,
+  Cancelled,
+  InvalidOptions,
+  JobNotFound,
+  QueueClosed,
+  Unavailable,
+  uncancellable,
+  type Dispatcher,
+  type DispatchError,
+  type DispatchOptions
+} from '../index'
 import { dispatcherOn } from '../jobs/dispatcher'
 import type { Outcome } from '../jobs/perform'
 import type { Order, Transport } from '../jobs/types'
@@ -27,16 +38,16 @@ import { Watcher, type Listener } from './watcher'
  * makeDispatcher({ connection: 'redis://localhost:6379', queue: 'images' })
  */
 export const makeDispatcher =
-  (given: DispatcherOptions): IOEither<S.InvalidOptions, S.Dispatcher> =>
+  (given: DispatcherOptions): IOEither<InvalidOptions, Dispatcher> =>
   () => {
     const checked = read(DispatcherOptions, given)
     return checked._tag === 'Left' ? checked : right(dispatcherOn(onRedis(checked.right), checked.right.jobs ?? []))
   }
 
 /** As `makeDispatcher`, but at once, and it throws `InvalidOptions`. */
-export const unsafeMakeDispatcher = (options: DispatcherOptions): S.Dispatcher => orThrow(makeDispatcher(options)())
+export const unsafeMakeDispatcher = (options: DispatcherOptions): Dispatcher => orThrow(makeDispatcher(options)())
 
-function refusalOf({ key, priority }: S.DispatchOptions, lanes: number): string | undefined {
+function refusalOf({ key, priority }: DispatchOptions, lanes: number): string | undefined {
   if (key !== undefined && lanes === 0) return 'key: needs the lanes option, on the dispatcher and its workers'
   if (key !== undefined && priority !== undefined)
     return 'key and priority: expected one of the two, as a lane runs its jobs in arrival order'
@@ -44,7 +55,7 @@ function refusalOf({ key, priority }: S.DispatchOptions, lanes: number): string 
 }
 
 /** Stores the job, unless its id is taken, and gives its Redis key. */
-async function store(link: Link, order: Order, id: string): Promise<Either<S.InvalidOptions, string>> {
+async function store(link: Link, order: Order, id: string): Promise<Either<InvalidOptions, string>> {
   const { key, priority } = order.options
   const jobId = jobIdOf(order.name, id)
   const envelope = sealJob(order)
@@ -66,9 +77,9 @@ async function store(link: Link, order: Order, id: string): Promise<Either<S.Inv
 
 function outcomeOf(name: string, id: string, told: Parameters<Listener>[0]): Outcome {
   if (told._tag === 'Left')
-    return left(told.left._tag === 'Unavailable' ? new S.Unavailable(told.left.cause, true, id) : told.left)
+    return left(told.left._tag === 'Unavailable' ? new Unavailable(told.left.cause, true, id) : told.left)
   const ending = told.right
-  if (ending.state === 'missing') return left(new S.JobNotFound(name, id))
+  if (ending.state === 'missing') return left(new JobNotFound(name, id))
   return (ending.state === 'succeeded' ? openOutput : openFailure)(name, ending.text)
 }
 
@@ -81,9 +92,9 @@ function onRedis(options: DispatcherOptions): Transport {
   let closed = false
 
   const request =
-    <A>(id: string, send: () => Promise<Either<S.DispatchError, A>>): TaskEither<S.DispatchError, A> =>
+    <A>(id: string, send: () => Promise<Either<DispatchError, A>>): TaskEither<DispatchError, A> =>
     async () => {
-      const reply = closed ? left(new S.QueueClosed()) : await requests.track(link.request(send, id)())
+      const reply = closed ? left(new QueueClosed()) : await requests.track(link.request(send, id)())
       return reply._tag === 'Left' ? reply : reply.right
     }
 
@@ -91,9 +102,9 @@ function onRedis(options: DispatcherOptions): Transport {
     order: Order,
     id: string,
     onStoring?: (stored: Promise<unknown>) => void
-  ): TaskEither<S.DispatchError, string> {
+  ): TaskEither<DispatchError, string> {
     const refusal = refusalOf(order.options, layout.lanes.length)
-    if (refusal !== undefined) return failing(new S.InvalidOptions([refusal]))
+    if (refusal !== undefined) return failing(new InvalidOptions([refusal]))
     return request(id, () => {
       const stored = store(link, order, id)
       onStoring?.(stored)
@@ -102,29 +113,29 @@ function onRedis(options: DispatcherOptions): Transport {
   }
 
   const outcome = (name: string, id: string, key: string): (() => Promise<Outcome>) =>
-    S.cancellable(
+    cancellable(
       (signal) => () =>
         new Promise<Outcome>((answer) => {
-          if (closed) return answer(left(new S.QueueClosed()))
+          if (closed) return answer(left(new QueueClosed()))
           const stop = watcher.watch(key, (told) => answer(outcomeOf(name, id, told)))
           watcher.look([key])
           signal.addEventListener('abort', () => {
             stop()
-            answer(left(signal.reason instanceof S.Cancelled ? signal.reason : new S.Cancelled(signal.reason)))
+            answer(left(signal.reason instanceof Cancelled ? signal.reason : new Cancelled(signal.reason)))
           })
         })
     )
 
-  const cancel = (name: string, id: string, after?: Promise<unknown>): TaskEither<S.DispatchError, boolean> =>
+  const cancel = (name: string, id: string, after?: Promise<unknown>): TaskEither<DispatchError, boolean> =>
     request(id, async () => {
       await Promise.allSettled([after])
-      const was = await markCancelled(link, jobIdOf(name, id), sealFailure(new S.Cancelled('the job was cancelled')))
-      return was === 'missing' ? left(new S.JobNotFound(name, id)) : right(was === 'cancelled')
+      const was = await markCancelled(link, jobIdOf(name, id), sealFailure(new Cancelled('the job was cancelled')))
+      return was === 'missing' ? left(new JobNotFound(name, id)) : right(was === 'cancelled')
     })
 
   /** A job that only its caller knows of goes with its caller. */
   async function abandon(name: string, id: string, stored: Promise<unknown>): Promise<void> {
-    const cancelled = await S.uncancellable(cancel(name, id, stored))()
+    const cancelled = await uncancellable(cancel(name, id, stored))()
     if (cancelled._tag === 'Left' && cancelled.left._tag === 'Unavailable') link.report(cancelled.left)
   }
 
@@ -147,13 +158,13 @@ function onRedis(options: DispatcherOptions): Transport {
     result: (name, id) => async () => {
       const key = await request(id, () => locate(link, jobIdOf(name, id)).then(right))()
       if (key._tag === 'Left') return key
-      return key.right === null ? left(new S.JobNotFound(name, id)) : outcome(name, id, key.right)()
+      return key.right === null ? left(new JobNotFound(name, id)) : outcome(name, id, key.right)()
     },
     cancel: (name, id) => cancel(name, id),
     async close(answered) {
       await settlesWithin(closeTimeout, answered)
       closed = true
-      watcher.failAll(new S.QueueClosed())
+      watcher.failAll(new QueueClosed())
       await requests.ended()
       await link.close()
     }

@@ -75,6 +75,7 @@ const sharedFields: Fields<SharedOptions> = {
   onError: is.callback()
 }
 
+/** @internal */
 export const DispatcherOptions = options<DispatcherOptions>(
   'DispatcherOptions',
   { ...sharedFields, jobs: listOf(aDefinition), outageTimeout: is.timeout },
@@ -91,6 +92,7 @@ function workerConflict({ handlers, lanes = 0, rate, concurrency = Infinity }: W
   return repeatedName('handlers', definitions)
 }
 
+/** @internal */
 export const WorkerOptions = options<WorkerOptions>(
   'WorkerOptions',
   {

@@ -1,6 +1,6 @@
 // What a worker does with one job.
 import { UnrecoverableError, WaitingError, type Job } from 'bullmq'
-import * as S from '../index'
+import { Defect, sleep, withSignal, withTimeout, type Handler } from '../index'
 import type { Catalogue } from '../jobs/catalogue'
 import { DEFAULT_ATTEMPTS, delayOf } from '../jobs/options'
 import { mayRetry, perform, type Outcome } from '../jobs/perform'
@@ -22,7 +22,7 @@ export class TryAgain extends Error {
 
 export interface Assignment {
   readonly job: Job<unknown>
-  readonly find: Catalogue<S.Handler>
+  readonly find: Catalogue<Handler>
   /** In a lane, all tries share one turn. */
   readonly inLane: boolean
   /** Asks the handler to stop. */
@@ -32,14 +32,14 @@ export interface Assignment {
 }
 
 /** As in a queue, a job that is asked to stop keeps its slot until it really ends, or its timeout passes. */
-function tryOnce({ stop, giveUp }: Assignment, handler: S.Handler, { input, timeout }: JobEnvelope): Promise<Outcome> {
+function tryOnce({ stop, giveUp }: Assignment, handler: Handler, { input, timeout }: JobEnvelope): Promise<Outcome> {
   async function untilEnded(): Promise<Outcome> {
     let running: Promise<Outcome> | undefined
-    const outcome = await S.withSignal(stop)(() => (running = perform(handler, input)()))()
-    if (stop.aborted) await S.withSignal(giveUp)(async () => running ?? outcome)()
+    const outcome = await withSignal(stop)(() => (running = perform(handler, input)()))()
+    if (stop.aborted) await withSignal(giveUp)(async () => running ?? outcome)()
     return outcome
   }
-  return (timeout === undefined ? untilEnded : S.withTimeout(timeout)(untilEnded))()
+  return (timeout === undefined ? untilEnded : withTimeout(timeout)(untilEnded))()
 }
 
 /** The job's outcome, and the wait before the next try if BullMQ is to make one. */
@@ -56,14 +56,14 @@ async function tries(assignment: Assignment): Promise<readonly [Outcome, number?
     if (outcome._tag === 'Right' || isLast || !mayRetry(handler.right, outcome.left)) return [outcome]
     const delay = Math.ceil(delayOf(retry)({ attempt }))
     if (!inLane) return [outcome, delay]
-    await S.withSignal(stop)(S.sleep(delay))()
+    await withSignal(stop)(sleep(delay))()
   }
 }
 
 /** BullMQ's processor: it gives what is to be stored, or throws what BullMQ is to do. */
 export async function processJob(assignment: Assignment): Promise<unknown> {
   const { job, stop } = assignment
-  const [outcome, delay] = await tries(assignment).catch((cause): [Outcome, number?] => [left(new S.Defect(cause))])
+  const [outcome, delay] = await tries(assignment).catch((cause): [Outcome, number?] => [left(new Defect(cause))])
   if (outcome._tag === 'Right') return sealOutput(outcome.right)
   if (stop.reason instanceof HandedBack) {
     // This fails if the lock is lost, and then BullMQ recovers the job by itself.

@@ -2,7 +2,7 @@ import { Worker as BullWorker, type Job, type JobJson, type KeepJobs } from 'bul
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Task } from 'fp-ts/lib/Task.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import * as S from '../index'
+import { uncancellable, type Duration, type Fault, type InvalidOptions, type Unavailable } from '../index'
 import { catalogueOf } from '../jobs/catalogue'
 import { read } from '../options/codec'
 import { millis } from '../options/duration'
@@ -35,7 +35,7 @@ const RECHECK_MS = 1000
  * startWorker({ connection: 'redis://localhost:6379', queue: 'images', handlers, concurrency: 8 })
  */
 export const startWorker =
-  (given: WorkerOptions): TaskEither<S.Fault | S.Unavailable, Worker> =>
+  (given: WorkerOptions): TaskEither<Fault | Unavailable, Worker> =>
   async () => {
     const options = read(WorkerOptions, given)
     if (options._tag === 'Left') return options
@@ -45,7 +45,7 @@ export const startWorker =
     const stored = reply._tag === 'Left' ? reply : reply.right
     if (stored._tag === 'Left') return link.close().then(() => stored)
     // The jobs are no part of the scope that the worker was started in.
-    return S.uncancellable(async () => right(work(link, watcher, options.right)))()
+    return uncancellable(async () => right(work(link, watcher, options.right)))()
   }
 
 const lockMillis = ({ lockDuration = '30s' }: WorkerOptions): number => Math.ceil(millis(lockDuration))
@@ -53,7 +53,7 @@ const lockMillis = ({ lockDuration = '30s' }: WorkerOptions): number => Math.cei
 async function storeLimits(
   link: Link,
   { concurrency = Infinity, rate }: WorkerOptions
-): Promise<Either<S.InvalidOptions, void>> {
+): Promise<Either<InvalidOptions, void>> {
   const agreed = await setLanes(link)
   if (agreed._tag === 'Left') return agreed
   const { main, lanes } = link.layout
@@ -77,7 +77,7 @@ class TolerantWorker extends BullWorker<unknown> {
   }
 }
 
-const retention = (duration: S.Duration): KeepJobs | undefined =>
+const retention = (duration: Duration): KeepJobs | undefined =>
   millis(duration) === Infinity ? undefined : { age: Math.ceil(millis(duration) / 1000) }
 
 function work(link: Link, watcher: Watcher, options: WorkerOptions): Worker {

@@ -9,7 +9,7 @@ export class UnknownJob extends Error {
     /** The name that was asked for. */
     readonly job: string,
     /** A known name that is close to it, if there is one. */
-    readonly nearest: string | undefined
+    readonly nearest?: string | undefined
   ) {
     super(`No job is named ${show(job)}${nearest === undefined ? '' : ` (did you mean ${show(nearest)}?)`}`)
   }
@@ -67,7 +67,7 @@ export class Unavailable extends Error {
     /** If true, the request may have taken effect. Repeating it with the same `id` is safe. */
     readonly uncertain: boolean,
     /** The job's id, if the request was about one. */
-    readonly id: string | undefined
+    readonly id?: string | undefined
   ) {
     super(
       `The job server is unavailable (${describe(cause)}); ${uncertain ? 'the outcome is unknown' : 'nothing was sent'}`

@@ -46,11 +46,13 @@ const notAFunction = setting<never>({
   accepts: t.never.is
 })
 
+/** @internal */
 export const DispatchRetry = options<DispatchRetry>('retry', {
   attempts: is.boundFrom(1),
   delay: either(storedBackoff, either(notAFunction, is.delay, t.Function.is), (input) => typeof input === 'object')
 })
 
+/** @internal */
 export const DispatchOptions = options<DispatchOptions>('DispatchOptions', {
   id: shortText,
   priority: is.number(

@@ -73,11 +73,13 @@ export const queueFields: Fields<QueueOptions> = {
   signal: setting({ expected: 'an AbortSignal', accepts: isSignal })
 }
 
+/** @internal */
 export const QueueSettings = options<QueueSettings>('QueueSettings', settingFields)
 
 /** Checks a queue's options, and decodes them from JSON or the environment. */
 export const QueueOptions: t.Type<QueueOptions> = options<QueueOptions>('QueueOptions', queueFields)
 
+/** @internal */
 export const JobOptions = options<JobOptions>('JobOptions', {
   priority: setting(is.priorityRule),
   front: is.flag,

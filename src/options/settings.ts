@@ -11,7 +11,7 @@ import { parseBoolean, parseNumber } from './text'
 export type Duration = Span
 
 /** Decodes `1500`, `"1500"`, `"1.5s"`, `"2 min"` or `"Infinity"` to milliseconds. */
-export const Duration = duration(anyDuration) as { decode(input: unknown): t.Validation<number> } & t.Type<Duration>
+export const Duration = duration(anyDuration) as { readonly decode: t.Decode<unknown, number> } & t.Type<Duration>
 
 /** At most `limit` starts (or units of `cost`) in any stretch of time of length `per`: an exact sliding window. */
 export interface Rate {

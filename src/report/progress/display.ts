@@ -3,6 +3,7 @@ import { plainLine, terminalLine, type Reading } from './line'
 
 /** What a progress bar needs of a stream. `process.stderr`, `process.stdout` and any `Writable` will do. */
 export interface ProgressOutput {
+  /** Takes a line, or a frame with its control codes. */
   write(text: string): unknown
   /** Whether the line can be drawn over. */
   readonly isTTY?: boolean
