@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { build } from 'esbuild'
 
 // The other suites test the entry points or the build, and are slow.
@@ -21,14 +21,20 @@ export const listSuites = () =>
     .flatMap((folder) => readdirSync(folder).map((name) => `${folder}/${name}`))
     .filter((file) => file.endsWith('.test.ts') && !TOO_SLOW.includes(file))
 
+/** The modules that a test may ask for a fresh copy of. */
+const reloadable = () => [
+  'fp-ts-scheduler',
+  ...readdirSync('src/runtime').map((file) => `fp-ts-scheduler/runtime/${basename(file, '.ts')}`)
+]
+
 /** The suites and all that they import, as the text of one CommonJS module. Each is evaluated only when asked for. */
 export async function bundle(suites) {
   const contents = `
-    exports.installGlobals = require(${JSON.stringify(join(import.meta.dirname, 'globals.mjs'))}).installGlobals
+    exports.globals = () => require(${JSON.stringify(join(import.meta.dirname, 'globals.mjs'))})
     exports.fastCheck = () => require('fast-check')
     exports.modules = {
-      'fp-ts-scheduler': () => require('fp-ts-scheduler'),
-      ${suites.map((file) => `'${file}': () => require('./${file}')`).join(',')}
+      ${reloadable().map((name) => `'${name}': () => require('${name}')`)},
+      ${suites.map((file) => `'${file}': () => require('./${file}')`)}
     }`
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: process.cwd() },

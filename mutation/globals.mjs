@@ -7,7 +7,14 @@ import { ModernFakeTimers } from '@jest/fake-timers'
 function jestObject(loadAfresh) {
   let timers
   const fake = () => (timers ??= new ModernFakeTimers({ global: globalThis, config: {} }))
-  const timerMethods = ['useFakeTimers', 'useRealTimers', 'advanceTimersByTimeAsync', 'getTimerCount', 'setSystemTime']
+  const timerMethods = [
+    'useFakeTimers',
+    'useRealTimers',
+    'advanceTimersByTime',
+    'advanceTimersByTimeAsync',
+    'getTimerCount',
+    'setSystemTime'
+  ]
   return {
     ...Object.fromEntries(timerMethods.map((name) => [name, (...args) => fake()[name](...args)])),
     fn,

@@ -7,7 +7,7 @@ import { DryRunStatus, TestStatus, toMutantRunResult } from '@stryker-mutator/ap
 import { bundle, listSuites } from './bundle.mjs'
 
 // Several times what the slowest test takes. Counting coverage is slower still, so the first run has no limit.
-const LONGEST_TEST_MS = 8000
+const LONGEST_TEST_MS = 5000
 const MOST_MEMORY_MB = 512
 
 function runInThread(workerData, limit) {
@@ -46,6 +46,15 @@ function runInThread(workerData, limit) {
   })
 }
 
+function compile(body) {
+  const source = `(function (exports, require, $mutant) {${body}})`
+  return { source, cachedData: new Script(source).createCachedData() }
+}
+
+// Only the first run needs Stryker's counters, and they make the core several times slower.
+const withoutCounters = (source) =>
+  source.replace(/stryCov_\w+\("[^)]*\)/g, '0').replace(/stryMutAct_\w+\("(\d+)"\)/g, '($$mutant === $1)')
+
 const suiteOf = (testId) => testId.split('#')[0]
 
 class BundledRunner {
@@ -55,19 +64,20 @@ class BundledRunner {
 
   async init() {
     this.suites = listSuites()
-    const source = `(function (exports, require) {${await bundle(this.suites)}})`
-    this.code = { source, cachedData: new Script(source).createCachedData() }
+    const source = await bundle(this.suites)
+    this.counting = compile(source)
+    this.quick = compile(withoutCounters(source))
   }
 
   dryRun() {
-    return runInThread({ ...this.code, suites: this.suites })
+    return runInThread({ ...this.counting, suites: this.suites })
   }
 
   async mutantRun({ activeMutant, testFilter }) {
     const suites = testFilter
       ? this.suites.filter((suite) => testFilter.some((id) => suiteOf(id) === suite))
       : this.suites
-    const job = { ...this.code, suites, testIds: testFilter, activeMutant: activeMutant.id }
+    const job = { ...this.quick, suites, testIds: testFilter, activeMutant: activeMutant.id }
     const result = toMutantRunResult(await runInThread(job, LONGEST_TEST_MS))
     // Mutants come in the order of the source, so the suite that killed one is likely to kill the next.
     if (result.killedBy) this.suites = [...new Set([suiteOf(result.killedBy[0]), ...this.suites])]

@@ -5,18 +5,18 @@ import { parentPort, workerData } from 'node:worker_threads'
 
 const { source, cachedData, suites, testIds, activeMutant } = workerData
 const wanted = testIds && new Set(testIds)
-// Where the instrumented code looks for its orders, and leaves its coverage.
-const stryker = (globalThis.__stryker__ = { activeMutant })
+// Where the instrumented code leaves its coverage.
+const stryker = (globalThis.__stryker__ = {})
 const script = new Script(source, { cachedData, filename: 'suites.js' })
 
 function evaluate() {
   const exports = {}
-  script.runInThisContext()(exports, createRequire(import.meta.url))
+  script.runInThisContext()(exports, createRequire(import.meta.url), Number(activeMutant ?? -1))
   return exports
 }
 
-const { installGlobals, fastCheck, modules } = evaluate()
-const testsOf = installGlobals((name) => evaluate().modules[name]())
+const { globals, fastCheck, modules } = evaluate()
+const testsOf = globals().installGlobals((name) => evaluate().modules[name]())
 
 async function runSuite(fileName) {
   // Any failure will do, so there is no need to shrink it.
@@ -35,7 +35,7 @@ async function runSuite(fileName) {
 
 try {
   for (const fileName of suites) await runSuite(fileName)
-  parentPort.postMessage({ done: activeMutant === undefined ? { mutantCoverage: stryker.mutantCoverage } : {} })
+  parentPort.postMessage({ done: { mutantCoverage: stryker.mutantCoverage } })
 } catch (error) {
   parentPort.postMessage({ failure: String(error?.stack ?? error) })
 }
