@@ -21,8 +21,8 @@ const NO_WORK = {
 }
 
 /**
- * The counts of a queue or a worker pool, kept up to date with a render at most every 50 ms. It needs no provider. On the server, and while
- * hydrating, the counts are 0.
+ * The counts of a queue or a worker pool, kept up to date with a render at most every 50 ms. It needs no provider.
+ * On the server, and while hydrating, the counts are 0.
  *
  * @example
  * const { waiting, running } = useQueueStats(api)

@@ -13,7 +13,8 @@ const ping = S.defineJob({ name: 'ping', input: t.void, output: t.void, error: t
 const handlers = [
   S.handle(
     book,
-    ({ on }) => (typeOf(on).is<Date>() && on.getDay() === 0 ? TE.left('taken') : pipe(TE.of(1), S.withTimeout('1s'))),
+    ({ on }) =>
+      typeOf(on).is<Date>() && on.getDay() === 0 ? TE.left('taken' as const) : pipe(TE.of(1), S.withTimeout('1s')),
     { retryWhen: (error) => typeOf(error).is<'taken'>() }
   ),
   S.handle(ping, () => S.sleep(1))
