@@ -1,7 +1,7 @@
 // Compares the built package's public API with the reports in api/. With --write, it updates them.
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor'
 import { join } from 'node:path'
-import { entryPoints, manifest, root } from './scratch.mjs'
+import { entryPoints, root } from './scratch.mjs'
 
 const quiet = { logLevel: 'none' }
 
@@ -9,7 +9,7 @@ for (const path of entryPoints) {
   const config = ExtractorConfig.prepare({
     configObject: {
       projectFolder: root,
-      mainEntryPointFilePath: join(root, manifest.exports[`.${path}`].types),
+      mainEntryPointFilePath: join(root, `dist/types${path}/index.d.ts`),
       newlineKind: 'lf',
       compiler: {
         overrideTsconfig: {

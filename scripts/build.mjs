@@ -1,7 +1,7 @@
 // Builds dist/: declarations, one CommonJS copy that Node loads for both `require` and `import`
 // (two copies would split scopes and `instanceof`), and ES modules for bundlers to shake.
 import { execFileSync } from 'node:child_process'
-import { readFileSync, rmSync } from 'node:fs'
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { isAbsolute } from 'node:path'
 import { rollup } from 'rollup'
@@ -45,3 +45,16 @@ await (
   entryFileNames: '[name].mjs'
 })
 rmSync('.build', { recursive: true })
+
+// fast-check has one set of types for `require` and another for `import`, and they do not mix. So the declarations
+// that name it get a twin for `import`, in front of the same code.
+const folder = 'dist/types/testing'
+const declarationOf = (name) => readFileSync(`${folder}/${name}.d.ts`, 'utf8')
+const twins = readdirSync(folder)
+  .filter((file) => file.endsWith('.d.ts'))
+  .map((file) => file.replace('.d.ts', ''))
+  .filter((name) => name === 'index' || declarationOf(name).includes("from 'fast-check'"))
+const withExtension = (_, path) => `from '${path}.${twins.includes(path.replace(/^\.\//, '')) ? 'mjs' : 'js'}'`
+for (const name of twins)
+  writeFileSync(`${folder}/${name}.d.mts`, declarationOf(name).replace(/from '(\.[^']*)'/g, withExtension))
+writeFileSync('dist/testing.mjs', "export * from './testing.js'\n")

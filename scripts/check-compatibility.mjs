@@ -18,7 +18,11 @@ const project = projectWith(pack(), ...oldest, ...others.map((name) => `${name}@
 
 const binary = (name, version, command = name) => join(projectWith(`${name}@${version}`), 'node_modules/.bin', command)
 
-for (const version of NODES) run(project, binary('node', version), 'one-copy.mjs', ...entryPoints)
+for (const version of NODES) {
+  const node = binary('node', version)
+  run(project, node, 'one-copy.mjs', ...entryPoints)
+  run(project, node, 'laws.mjs')
+}
 
 cpSync(join(root, 'test/types'), join(project, 'types'), { recursive: true })
 for (const version of TYPESCRIPTS) {
@@ -37,5 +41,6 @@ for (const version of TYPESCRIPTS) {
     writeFileSync(join(project, 'types/tsconfig.json'), JSON.stringify({ compilerOptions }))
     run(project, tsc, '-p', 'types')
   }
+  run(project, tsc, ...'--checkJs --allowJs --strict --noEmit --skipLibCheck --module NodeNext laws.mjs'.split(' '))
   console.log(`TypeScript ${version}: the type tests pass`)
 }
