@@ -25,6 +25,7 @@ for (const version of NODES) {
 }
 
 cpSync(join(root, 'test/types'), join(project, 'types'), { recursive: true })
+cpSync(join(project, 'laws.mjs'), join(project, 'laws.mts'))
 for (const version of TYPESCRIPTS) {
   const tsc = binary('typescript', version, 'tsc')
   for (const settings of MODULE_SETTINGS) {
@@ -41,6 +42,6 @@ for (const version of TYPESCRIPTS) {
     writeFileSync(join(project, 'types/tsconfig.json'), JSON.stringify({ compilerOptions }))
     run(project, tsc, '-p', 'types')
   }
-  run(project, tsc, ...'--checkJs --allowJs --strict --noEmit --skipLibCheck --module NodeNext laws.mjs'.split(' '))
+  run(project, tsc, ...'--strict --noEmit --skipLibCheck --module NodeNext laws.mts'.split(' '))
   console.log(`TypeScript ${version}: the type tests pass`)
 }
