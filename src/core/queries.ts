@@ -57,6 +57,10 @@ export const isIdle = ({ waiting, running, controls }: State<unknown>): boolean 
 export const hasVacancy = (state: State<unknown>): boolean => hasSlot(state, 'none') && firstReady(state) === undefined
 
 /** Whether a plain job that arrived at `now` would be refused for lack of room. */
-export const isFull = (state: State<unknown>, now: number): boolean =>
-  state.waiting >= state.controls.capacity &&
-  !(hasSlot(state, 'none') && pacedUntil(open(state, now), firstReady(state)?.terms.cost ?? 1) <= now)
+export function isFull(state: State<unknown>, now: number): boolean {
+  if (state.waiting < state.controls.capacity) return false
+  const next = firstReady(state)
+  // A job whose time has come keeps its place until the `Tick`, which may be late.
+  if (next !== undefined && !state.continuing) return true
+  return !hasSlot(state, 'none') || pacedUntil(open(state, now), next?.terms.cost ?? 1) > now
+}
