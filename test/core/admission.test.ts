@@ -79,3 +79,25 @@ test('a payload is never looked into, and one state can have two futures', () =>
   const [longer] = step(backlog, submit)
   expect([busy, backlog, cleared, longer].map((state) => state.waiting)).toEqual([0, 1, 0, 2])
 })
+
+test('an offer waits behind an earlier one, even if only that one needs a key', () => {
+  trace(
+    { capacity: 0 },
+    `0 Submit a key=1 -> Start a
+     0 Offer b key=1  ->
+     0 Offer c        ->
+     1 End a          -> Settle a, Admit b, Start b, Continue
+     1 Advance        -> Admit c, Start c`
+  )
+})
+
+test('a job that is about to start makes room for a Submit, but an offer can wait', () => {
+  trace(
+    { capacity: 1, paused: true },
+    `0 Submit a ->
+     1 Resume   -> Continue
+     1 Submit b -> Start a
+     1 Offer c  ->
+     1 Advance  -> Start b, Admit c, Continue`
+  )
+})

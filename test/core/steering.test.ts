@@ -85,3 +85,39 @@ test('Rearrange orders equals, and SetPriority moves a job once it is tracked', 
   )
   expect(waitingJobs(state).map((job) => job.payload)).toEqual(['d', 'c', 'b', 'a'])
 })
+
+test('an untracked job cannot be cancelled, though it runs or has been moved', () => {
+  trace(
+    { concurrency: 1 },
+    `0 Submit a    -> Start a
+     0 Submit b    ->
+     1 Rearrange b ->
+     1 Cancel a    ->
+     1 Cancel b    ->
+     2 Track       ->
+     2 Cancel b    -> Fail b Cancelled`
+  )
+})
+
+test('Flush starts a job that a lowered rate could never fit', () => {
+  trace(
+    { rates: [{ limit: 3, per: 100 }], paused: true },
+    `0 Submit a                                ->
+     0 Submit b cost=3                         ->
+     1 Configure rates=[{"limit":1,"per":100}] ->
+     2 Flush                                   -> Continue
+     2 Advance                                 -> Start a, Continue
+     2 Advance                                 -> Start b`
+  )
+})
+
+test('if every waiting job needs a key, the next round is the first of them', () => {
+  const state = trace(
+    {},
+    `0 Submit a key=1 -> Start a
+     0 Submit b key=1 ->
+     0 Submit c key=1 ->
+     1 Pause          ->`
+  )
+  expect(nextRound(state).map((job) => job.payload)).toEqual(['b'])
+})

@@ -19,3 +19,12 @@ test('a listener that leaves twice does not take a later one with it', () => {
   controller.abort()
   expect([gone, later, last].map((listener) => listener.mock.calls.length)).toEqual([0, 1, 1])
 })
+
+test('the others still hear when one listener has left', () => {
+  const controller = new AbortController()
+  const stays = jest.fn()
+  onAbort(controller.signal, stays)
+  onAbort(controller.signal, jest.fn())()
+  controller.abort()
+  expect(stays).toHaveBeenCalledTimes(1)
+})
