@@ -2,19 +2,31 @@ import { Redis } from 'ioredis'
 import type { Connection } from './address'
 
 const LONGEST_RECONNECT_DELAY = 1000
+const COMMANDS_PER_WRITE = 4
 
 const retryStrategy = (tries: number): number => Math.min(tries * 50, LONGEST_RECONNECT_DELAY)
 
-/** Sends the commands of one tick in one write. A write costs more than all else that is done for a job. */
+/** A write costs more than the command in it, so commands share one. But Redis must not idle while they gather. */
 function gatheringWrites(client: Redis): Redis {
   const send = client.sendCommand.bind(client)
+  let gathered = 0
+  let held: Redis['stream'] | undefined
+
+  function flush(): void {
+    held?.uncork()
+    held = undefined
+    gathered = 0
+  }
+
   client.sendCommand = (command, target) => {
-    const socket = client.status === 'ready' ? client.stream : undefined
-    if (socket?.writableCorked === 0) {
-      socket.cork()
-      process.nextTick(() => socket.uncork())
+    if (held === undefined && client.status === 'ready') {
+      held = client.stream
+      held.cork()
+      process.nextTick(flush)
     }
-    return send(command, target)
+    const reply = send(command, target)
+    if (++gathered >= COMMANDS_PER_WRITE) flush()
+    return reply
   }
   return client
 }

@@ -1,9 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { IOEither } from 'fp-ts/lib/IOEither.js'
-import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import {
-  cancellable,
   Cancelled,
   InvalidOptions,
   JobNotFound,
@@ -14,13 +12,14 @@ import {
   type DispatchError,
   type DispatchOptions
 } from '../index'
+import { awaitAnswer } from '../jobs/awaiting'
 import { dispatcherOn } from '../jobs/dispatcher'
 import type { Outcome } from '../jobs/perform'
 import type { Order, Transport } from '../jobs/types'
 import { Underway } from '../jobs/underway'
 import { read } from '../options/codec'
 import { millis } from '../options/duration'
-import { failing, left, orThrow, right } from '../result'
+import { left, orThrow, right } from '../result'
 import { openFailure, openOutput, sealFailure, sealJob } from './envelope'
 import { followLanes } from './lanes'
 import { jobIdOf, priorityOf } from './layout'
@@ -47,6 +46,10 @@ export const makeDispatcher =
 /** As `makeDispatcher`, but at once, and it throws `InvalidOptions`. */
 export const unsafeMakeDispatcher = (options: DispatcherOptions): Dispatcher => orThrow(makeDispatcher(options)())
 
+type Reply<A> = Promise<Either<DispatchError, A>>
+
+const refuse = (error: DispatchError): Reply<never> => Promise.resolve(left(error))
+
 function refusalOf({ key, priority }: DispatchOptions, lanes: number): string | undefined {
   if (key !== undefined && lanes === 0) return 'key: needs the lanes option, on the dispatcher and its workers'
   if (key !== undefined && priority !== undefined)
@@ -67,10 +70,8 @@ async function store(link: Link, order: Order, id: string): Promise<Either<Inval
   }
   const queue = link.layout.queueFor(key)
   // A lane's worker retries by itself. BullMQ would let the next job pass meanwhile.
-  const scheduling =
-    key === undefined
-      ? { priority: priorityOf(priority), attempts: envelope.retry?.attempts, backoff: { type: 'custom' } }
-      : {}
+  const retrying = envelope.retry && { attempts: envelope.retry.attempts, backoff: { type: 'custom' } }
+  const scheduling = key === undefined ? { priority: priorityOf(priority), ...retrying } : {}
   await link.queue(queue).add(order.name, envelope, { jobId, ...scheduling })
   return right(link.layout.redisKey(queue, jobId))
 }
@@ -91,20 +92,12 @@ function onRedis(options: DispatcherOptions): Transport {
   const requests = new Underway()
   let closed = false
 
-  const request =
-    <A>(id: string, send: () => Promise<Either<DispatchError, A>>): TaskEither<DispatchError, A> =>
-    async () => {
-      const reply = closed ? left(new QueueClosed()) : await requests.track(link.request(send, id)())
-      return reply._tag === 'Left' ? reply : reply.right
-    }
+  const request = <A>(id: string, send: () => Promise<Either<DispatchError, A>>): Reply<A> =>
+    closed ? refuse(new QueueClosed()) : requests.track(link.request(send, id))
 
-  function submit(
-    order: Order,
-    id: string,
-    onStoring?: (stored: Promise<unknown>) => void
-  ): TaskEither<DispatchError, string> {
+  function submit(order: Order, id: string, onStoring?: (stored: Promise<unknown>) => void): Reply<string> {
     const refusal = refusalOf(order.options, layout.lanes.length)
-    if (refusal !== undefined) return failing(new InvalidOptions([refusal]))
+    if (refusal !== undefined) return refuse(new InvalidOptions([refusal]))
     return request(id, () => {
       const stored = store(link, order, id)
       onStoring?.(stored)
@@ -112,21 +105,15 @@ function onRedis(options: DispatcherOptions): Transport {
     })
   }
 
-  const outcome = (name: string, id: string, key: string): (() => Promise<Outcome>) =>
-    cancellable(
-      (signal) => () =>
-        new Promise<Outcome>((answer) => {
-          if (closed) return answer(left(new QueueClosed()))
-          const stop = watcher.watch(key, (told) => answer(outcomeOf(name, id, told)))
-          watcher.look([key])
-          signal.addEventListener('abort', () => {
-            stop()
-            answer(left(signal.reason instanceof Cancelled ? signal.reason : new Cancelled(signal.reason)))
-          })
-        })
-    )
+  const outcome = (name: string, id: string, key: string): Promise<Outcome> =>
+    awaitAnswer((answer: (outcome: Outcome) => void) => {
+      if (closed) return answer(left(new QueueClosed()))
+      const unwatch = watcher.watch(key, (told) => answer(outcomeOf(name, id, told)))
+      watcher.look([key])
+      return unwatch
+    })
 
-  const cancel = (name: string, id: string, after?: Promise<unknown>): TaskEither<DispatchError, boolean> =>
+  const cancel = (name: string, id: string, after?: Promise<unknown>): Reply<boolean> =>
     request(id, async () => {
       await Promise.allSettled([after])
       const was = await markCancelled(link, jobIdOf(name, id), sealFailure(new Cancelled('the job was cancelled')))
@@ -135,7 +122,7 @@ function onRedis(options: DispatcherOptions): Transport {
 
   /** A job that only its caller knows of goes with its caller. */
   async function abandon(name: string, id: string, stored: Promise<unknown>): Promise<void> {
-    const cancelled = await uncancellable(cancel(name, id, stored))()
+    const cancelled = await uncancellable(() => cancel(name, id, stored))()
     if (cancelled._tag === 'Left' && cancelled.left._tag === 'Unavailable') link.report(cancelled.left)
   }
 
@@ -144,23 +131,23 @@ function onRedis(options: DispatcherOptions): Transport {
       const { name, options } = order
       const id = options.id ?? randomUUID()
       let stored: Promise<unknown> | undefined
-      const key = await submit(order, id, (storing) => (stored = storing))()
-      const result = key._tag === 'Left' ? key : await outcome(name, id, key.right)()
+      const key = await submit(order, id, (storing) => (stored = storing))
+      const result = key._tag === 'Left' ? key : await outcome(name, id, key.right)
       const cancelled = result._tag === 'Left' && result.left._tag === 'Cancelled'
       if (cancelled && options.id === undefined && stored !== undefined) void abandon(name, id, stored)
       return result
     },
     submit: (order) => async () => {
       const id = order.options.id ?? randomUUID()
-      const key = await submit(order, id)()
+      const key = await submit(order, id)
       return key._tag === 'Left' ? key : right(id)
     },
     result: (name, id) => async () => {
-      const key = await request(id, () => locate(link, jobIdOf(name, id)).then(right))()
+      const key = await request(id, () => locate(link, jobIdOf(name, id)).then(right))
       if (key._tag === 'Left') return key
-      return key.right === null ? left(new JobNotFound(name, id)) : outcome(name, id, key.right)()
+      return key.right === null ? left(new JobNotFound(name, id)) : outcome(name, id, key.right)
     },
-    cancel: (name, id) => cancel(name, id),
+    cancel: (name, id) => () => cancel(name, id),
     async close(answered) {
       await settlesWithin(closeTimeout, answered)
       closed = true

@@ -1,10 +1,11 @@
 // One queue's way to Redis, with a deadline for each request. Left alone, ioredis would wait for ever.
 import { Queue } from 'bullmq'
-import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import type { Either } from 'fp-ts/lib/Either.js'
 import type { Redis } from 'ioredis'
-import { Timeout, Unavailable, withTimeout, type Fault } from '../index'
+import { Timeout, Unavailable, type Cancelled } from '../index'
+import { awaitAnswer } from '../jobs/awaiting'
 import { millis } from '../options/duration'
-import { left, right } from '../result'
+import { left } from '../result'
 import { connect, type Connections } from './connections'
 import { Layout } from './layout'
 import type { SharedOptions } from './options'
@@ -57,28 +58,27 @@ export class Link {
   }
 
   /** Sends only once connected, so that nothing is sent after its caller has been told that it was not. */
-  request<A>(send: () => Promise<A>, id?: string): TaskEither<Unavailable | Fault, A> {
-    return async () => {
+  request<E, A>(send: () => Promise<Either<E, A>>, id?: string): Promise<Either<E | Unavailable | Cancelled, A>> {
+    return awaitAnswer<E | Unavailable, A>((answer) => {
       let sent = false
-      let proceed = (): void => undefined
-      const unavailable = (cause: unknown): Unavailable => new Unavailable(cause, sent, id)
-      const asking: TaskEither<Unavailable, A> = () =>
-        new Promise((answer) => {
-          proceed = () => {
-            sent = true
-            send().then(
-              (reply) => answer(right(reply)),
-              (cause) => answer(left(unavailable(cause)))
-            )
-          }
-          if (this.client.status === 'ready' && this.awaitingConnection.size === 0) proceed()
-          else this.awaitingConnection.add(proceed)
-        })
-      const tooLate = (): Unavailable => unavailable(this.connectionError ?? new Timeout(this.timeout))
-      const result = await withTimeout(this.timeout, tooLate)(asking)()
-      this.awaitingConnection.delete(proceed)
-      return result
-    }
+      const withdraw = (): void => {
+        clearTimeout(deadline)
+        this.awaitingConnection.delete(proceed)
+      }
+      const settle = (reply: Either<E | Unavailable, A>): void => {
+        withdraw()
+        answer(reply)
+      }
+      const fail = (cause: unknown): void => settle(left(new Unavailable(cause, sent, id)))
+      const proceed = (): void => {
+        sent = true
+        send().then(settle, fail)
+      }
+      const deadline = setTimeout(() => fail(this.connectionError ?? new Timeout(this.timeout)), this.timeout)
+      if (this.client.status === 'ready' && this.awaitingConnection.size === 0) proceed()
+      else this.awaitingConnection.add(proceed)
+      return withdraw
+    })
   }
 
   /** Drops what is still in flight. */

@@ -55,6 +55,7 @@ export interface WorkerOptions extends SharedOptions {
 }
 
 const MOST_LANES = 256
+const DAY = 86_400_000
 
 const between = (expected: string, least: number, most: number): t.Type<Duration> =>
   duration(numberRule(expected, (ms) => ms >= least && ms <= most, anyDuration.parse))
@@ -70,7 +71,7 @@ const sharedFields: Fields<SharedOptions> = {
     accepts: (value): value is string => typeof value === 'string' && /^[\w\-.:{}]{1,256}$/.test(value)
   }),
   lanes: is.number(`a whole number from 0 to ${MOST_LANES}`, (n) => Number.isInteger(n) && n >= 0 && n <= MOST_LANES),
-  requestTimeout: is.timeout,
+  requestTimeout: between('a duration from "1ms" to "1d"', 1, DAY),
   closeTimeout: is.Duration,
   onError: is.callback()
 }
@@ -101,7 +102,7 @@ export const WorkerOptions = options<WorkerOptions>(
     concurrency: is.boundFrom(1),
     rate: is.rate,
     localConcurrency: is.wholeFrom(1),
-    lockDuration: between('a duration from "100ms" to "1d"', 100, 86_400_000),
+    lockDuration: between('a duration from "100ms" to "1d"', 100, DAY),
     recoveries: is.wholeFrom(0),
     keepFor: retention,
     keepFailedFor: retention

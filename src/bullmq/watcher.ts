@@ -76,7 +76,7 @@ export class Watcher {
   private async read(keys: ReadonlyArray<string>): Promise<boolean> {
     const askedAt = performance.now()
     // It serves every listener, whichever one's scope it happens to have begun in.
-    const standings = await uncancellable(this.link.request(() => readStandings(this.link, keys)))()
+    const standings = await uncancellable(() => this.link.request(() => readStandings(this.link, keys).then(right)))()
     if (standings._tag === 'Left') {
       if (this.listeners.size > 0) this.failingSince ??= askedAt
       if (performance.now() - (this.failingSince ?? askedAt) >= this.patience) this.failAll(standings.left)

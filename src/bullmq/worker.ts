@@ -41,8 +41,7 @@ export const startWorker =
     if (options._tag === 'Left') return options
     const link = new Link(options.right)
     const watcher = new Watcher(link, [link.layout.channel('cancelled')], lockMillis(options.right))
-    const reply = await link.request(() => storeLimits(link, options.right))()
-    const stored = reply._tag === 'Left' ? reply : reply.right
+    const stored = await link.request(() => storeLimits(link, options.right))
     if (stored._tag === 'Left') return link.close().then(() => stored)
     // The jobs are no part of the scope that the worker was started in.
     return uncancellable(async () => right(work(link, watcher, options.right)))()

@@ -3,9 +3,8 @@ import { Cancelled } from '../errors'
 import { left } from '../result'
 import { attempt } from '../runtime/call'
 import { now } from '../runtime/clock'
-import { currentScope } from '../runtime/context'
 import { Scope } from '../runtime/scope'
-import { waitIn } from '../runtime/waiting'
+import { awaitAnswer } from './awaiting'
 import type { Outcome } from './perform'
 
 export class SubmittedJob {
@@ -20,7 +19,7 @@ export class SubmittedJob {
   }
 
   result(): Promise<Outcome> {
-    return waitIn(currentScope(), (answer: (outcome: Outcome) => void) => {
+    return awaitAnswer((answer: (outcome: Outcome) => void) => {
       if (this.outcome !== undefined) return answer(this.outcome)
       this.waiters.add(answer)
       return () => this.waiters.delete(answer)
