@@ -76,11 +76,16 @@ const probes = {
   stall: () => probeTable('stall', longRuns, ['A million instant tasks', 'Longest stall (ms)']),
   scopes: () => probeTable('scope', scopeCosts, ['Work', 'ns a task']),
   bullmq() {
+    const contenders = ['ours', 'bullmq', 'bullmq, with an id and a priority']
     const rows = ['awaited', 'submitted'].map((name) => {
-      const { ours, bullmq } = inTurns(['ours', 'bullmq'], (contender) => inOwnProcess('bullmq.mjs', name, contender))
-      return [name, whole(ours), whole(bullmq), (ours / bullmq).toFixed(2)]
+      const { ours, ...bare } = inTurns(contenders, (contender) => inOwnProcess('bullmq.mjs', name, contender))
+      return [
+        name,
+        whole(ours),
+        ...Object.values(bare).flatMap((theirs) => [whole(theirs), (ours / theirs).toFixed(2)])
+      ]
     })
-    printTable(['Typed jobs on Redis', 'Ours (jobs a second)', 'Bare BullMQ', 'Ratio'], rows)
+    printTable(['Jobs a second', 'Ours', 'Bare BullMQ', 'Ratio', 'With an id and a priority', 'Ratio'], rows)
   }
 }
 
