@@ -21,7 +21,8 @@ async function bare(connection, jobOptions) {
       }).waitUntilReady(),
     async connect(awaited) {
       const queue = new Queue('bench', { connection })
-      const events = awaited ? new QueueEvents('bench', { connection }).setMaxListeners(0) : undefined
+      // From the first event, or one that comes before its first read is missed, and its caller hangs.
+      const events = awaited ? new QueueEvents('bench', { connection, lastEventId: '0' }).setMaxListeners(0) : undefined
       await Promise.all([queue.waitUntilReady(), events?.waitUntilReady()])
       return {
         submit: (input) => queue.add('double', input, jobOptions?.()),
@@ -65,7 +66,7 @@ async function startRedis() {
   const { port } = probe.address()
   await once(probe.close(), 'close')
   const server = spawn('redis-server', ['--bind', '127.0.0.1', '--port', port, '--save', ''])
-  process.on('exit', () => server.kill())
+  process.on('exit', () => server.kill()).on('SIGTERM', () => process.exit(1))
   await new Promise((ready, failed) =>
     server.on('error', failed).stdout.on('data', (text) => `${text}`.includes('Ready to accept') && ready())
   )
