@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import * as E from 'fp-ts/Either'
 import { Cancelled } from 'fp-ts-scheduler'
-import { observe } from '../../src/runtime/call'
+import { callTask, observe } from '../../src/runtime/call'
 import { within } from '../../src/runtime/context'
 import { Scope } from '../../src/runtime/scope'
 import { supervise } from '../../src/runtime/supervise'
@@ -18,6 +18,10 @@ test('a report names the library and what failed', () => {
   const reports = [...spy.mock.calls]
   spy.mockRestore()
   expect(reports).toEqual([['fp-ts-scheduler: an observer failed', boom]])
+})
+
+test('a promise in the place of a task is named, with what to do', () => {
+  expect(() => callTask(Promise.resolve() as never)).toThrow(/^task: expected a TaskEither.*without calling it/)
 })
 
 test('work in no scope leaves AsyncLocalStorage alone, which would slow every promise', () => {
