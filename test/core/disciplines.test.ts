@@ -26,13 +26,13 @@ test('jobs with no group take their turns as one group', () => {
 test('no group joins the jobs that have none, whichever came first and whatever its name', () => {
   const state = trace(
     { discipline: roundRobin((job) => job.data as string | number | undefined), paused: true },
-    `0 Submit n1          ->
-     0 Submit n2          ->
-     0 Submit a1 data=1   ->
-     0 Submit b1 data="b" ->
-     0 Submit a2 data=1   ->
-     0 Submit n3          ->
-     0 Submit b2 data="b" ->`
+    `0 Submit n1        ->
+     0 Submit n2        ->
+     0 Submit a1 data=1 ->
+     0 Submit b1 data=2 ->
+     0 Submit a2 data=1 ->
+     0 Submit n3        ->
+     0 Submit b2 data=2 ->`
   )
   expect(waitingJobs(state).map((job) => job.payload)).toEqual(['n1', 'a1', 'b1', 'n2', 'a2', 'b2', 'n3'])
 })
