@@ -18,7 +18,7 @@ export interface SharedOptions {
   readonly prefix?: string | undefined
   /** Allows `key`. Keys are spread over this many lanes, each of which runs one job at a time. Default: 0. */
   readonly lanes?: number | undefined
-  /** How long Redis has to answer, before the caller gets `Unavailable`. Default: `'5s'`. */
+  /** How long Redis has to answer, before the caller gets `Unavailable`. At most a day. Default: `'5s'`. */
   readonly requestTimeout?: Duration | undefined
   /** How long `close` waits for the work under way. Default: `'10s'`. */
   readonly closeTimeout?: Duration | undefined

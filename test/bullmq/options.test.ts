@@ -47,6 +47,7 @@ test.each([
   [{ rate: { limit: 1, per: '1s' }, lanes: 2 }, 'rate and lanes: expected one of the two'],
   [{ concurrency: 4, lanes: 4 }, 'concurrency: expected more than 4, but got 4'],
   [{ lockDuration: 30 }, 'lockDuration: expected a duration from "100ms" to "1d"'],
+  [{ requestTimeout: Infinity }, 'requestTimeout: expected a duration from "1ms" to "1d"'],
   [{ keepFor: '1s' }, 'keepFor: expected a duration of at least "1m"'],
   [{ prefix: 'a b' }, 'prefix: expected letters']
 ])('a worker refuses %j by name', (options, message) => {

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
 import * as E from 'fp-ts/Either'
 import * as S from 'fp-ts-scheduler'
 import * as B from 'fp-ts-scheduler/bullmq'
@@ -33,6 +34,23 @@ describe.each([
     await eventually(async () => E.isRight(await jobs.submit(step, 'later', { id: 'y' })()))
     expect(brief(await jobs.result(step, 'x')())).toBe('!JobNotFound')
   })
+})
+
+test('a submit that is cancelled while Redis is down is not sent later', async () => {
+  await site.server.kill()
+  const jobs = site.dispatcher({ requestTimeout: '30s' })
+  expect(brief(await S.withTimeout(50)(jobs.submit(step, 'unwanted', { id: 'x' }))())).toBe('!Timeout')
+  await site.server.restart()
+  await valueOf(jobs.submit(step, 'later'))
+  expect(brief(await jobs.result(step, 'x')())).toBe('!JobNotFound')
+})
+
+test("a request's deadline leaves AsyncLocalStorage alone, which would slow every promise", async () => {
+  const spy = jest.spyOn(AsyncLocalStorage.prototype, 'run')
+  await valueOf(site.dispatcher().submit(step, 'a'))
+  const scopesEntered = spy.mock.calls.length
+  spy.mockRestore()
+  expect(scopesEntered).toBe(0)
 })
 
 test('a worker does not start without Redis', async () => {
