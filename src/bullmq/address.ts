@@ -13,7 +13,9 @@ const OUR_OWN = ['keyPrefix', 'lazyConnect', 'maxRetriesPerRequest', 'enableOffl
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== ''
 const isPort = (value: unknown): boolean => Number.isInteger(value) && Number(value) > 0 && Number(value) < 65_536
 
-function takenSetting(settings: Readonly<Record<string, unknown>>): string | undefined {
+function settingProblem(settings: Readonly<Record<string, unknown>>): string | undefined {
+  const { db = 0 } = settings
+  if (!/^\d+$/.test(String(db))) return mismatch('connection.db', 'a whole number of at least 0', db)
   const taken = OUR_OWN.find((name) => settings[name] !== undefined)
   return taken && `connection.${taken}: cannot be set${taken === 'keyPrefix' ? ' (use prefix)' : ''}`
 }
@@ -21,13 +23,15 @@ function takenSetting(settings: Readonly<Record<string, unknown>>): string | und
 // No message repeats a URL, as it may hold a password.
 function connectionProblem(given: unknown): string | undefined {
   if (typeof given === 'string') {
-    const isUrl = /^rediss?:\/\/\S+$/i.test(given) && URL.canParse(given) && new URL(given).hostname !== ''
+    // ioredis takes "REDISS" for a connection without TLS.
+    const isUrl = /^rediss?:\/\/\S+$/.test(given) && URL.canParse(given) && new URL(given).hostname !== ''
     if (!isUrl) return 'connection: expected a URL such as "redis://host:6379", but got other text'
-    return takenSetting(Object.fromEntries(new URL(given).searchParams))
+    const { pathname, searchParams } = new URL(given)
+    return settingProblem({ db: pathname.slice(1) || undefined, ...Object.fromEntries(searchParams) })
   }
   if (!t.UnknownRecord.is(given)) return mismatch('connection', 'a URL or ioredis options', given)
   if ('duplicate' in given) return 'connection: expected a URL or ioredis options, but got a client'
-  if (takenSetting(given) !== undefined) return takenSetting(given)
+  if (settingProblem(given) !== undefined) return settingProblem(given)
   if (isText(given.path) || (Array.isArray(given.sentinels) && given.sentinels.length > 0)) return undefined
   if (!isText(given.host)) return mismatch('connection.host', 'a host name', given.host)
   return isPort(given.port) ? undefined : mismatch('connection.port', 'a whole number from 1 to 65535', given.port)

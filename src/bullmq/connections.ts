@@ -46,8 +46,12 @@ export function connect(connection: Connection, onError: (error: Error) => void)
     const reconnect = client.connect.bind(client)
     const duplicate = client.duplicate.bind(client)
     clients.push(client)
-    // Every BullMQ queue and worker listens to the first.
-    return Object.assign(client.setMaxListeners(0).on('error', onError), {
+    // ioredis would go on in database 0.
+    client.on('error', (error: Error & { readonly command?: { readonly name: string } }) => {
+      if (error.command?.name === 'select') client.disconnect(true)
+    })
+    // Every BullMQ queue and worker listens to the first, and adds to this number, so 0 would become a limit.
+    return Object.assign(client.setMaxListeners(Infinity).on('error', onError), {
       connect: () => (closed ? Promise.reject(new Error('Connection is closed.')) : reconnect()),
       duplicate: (changes?: { readonly connectionName?: string }) => kept(duplicate(changes))
     })

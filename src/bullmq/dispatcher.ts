@@ -7,7 +7,6 @@ import {
   JobNotFound,
   QueueClosed,
   Unavailable,
-  uncancellable,
   type Dispatcher,
   type DispatchError,
   type DispatchOptions
@@ -57,20 +56,22 @@ function refusalOf({ key, priority }: DispatchOptions, lanes: number): string | 
   return undefined
 }
 
+// Without the limit, BullMQ adds a stack trace to the job at each try, and sends them all each time.
+const RETRYING = { backoff: { type: 'custom' }, stackTraceLimit: 0 }
+
 /** Stores the job, unless its id is taken, and gives its Redis key. */
-async function store(link: Link, order: Order, id: string): Promise<Either<InvalidOptions, string>> {
+async function store(link: Link, order: Order, jobId: string): Promise<Either<InvalidOptions, string>> {
   const { key, priority } = order.options
-  const jobId = jobIdOf(order.name, id)
   const envelope = sealJob(order)
-  if (key !== undefined || (order.options.id !== undefined && link.layout.lanes.length > 0)) {
+  if (key !== undefined || order.options.id !== undefined) {
     // BullMQ knows of an id only within one lane.
-    const [agreed, earlier] = await Promise.all([followLanes(link), locate(link, jobId)])
+    const [agreed, earlier] = await Promise.all([key !== undefined && followLanes(link), locate(link, jobId)])
     if (earlier !== null) return right(earlier)
-    if (agreed._tag === 'Left') return agreed
+    if (agreed && agreed._tag === 'Left') return agreed
   }
   const queue = link.layout.queueFor(key)
-  // A lane's worker retries by itself. BullMQ would let the next job pass meanwhile.
-  const retrying = envelope.retry && { attempts: envelope.retry.attempts, backoff: { type: 'custom' } }
+  // A lane's worker retries by itself, as BullMQ would let the next job pass meanwhile.
+  const retrying = envelope.retry && { attempts: envelope.retry.attempts, ...RETRYING }
   const scheduling = key === undefined ? { priority: priorityOf(priority), ...retrying } : {}
   await link.queue(queue).add(order.name, envelope, { jobId, ...scheduling })
   return right(link.layout.redisKey(queue, jobId))
@@ -90,19 +91,31 @@ function onRedis(options: DispatcherOptions): Transport {
   const { layout } = link
   const watcher = new Watcher(link, [layout.channel('ended'), layout.channel('cancelled')], millis(outageTimeout))
   const requests = new Underway()
+  const abandonments = new Underway()
+  // Storing may take two round trips. A call about the same job must not overtake it.
+  const beingStored = new Map<string, Promise<unknown>>()
   let closed = false
 
   const request = <A>(id: string, send: () => Promise<Either<DispatchError, A>>): Reply<A> =>
     closed ? refuse(new QueueClosed()) : requests.track(link.request(send, id))
 
-  function submit(order: Order, id: string, onStoring?: (stored: Promise<unknown>) => void): Reply<string> {
+  function submit(order: Order, id: string, onSent?: () => void): Reply<string> {
     const refusal = refusalOf(order.options, layout.lanes.length)
     if (refusal !== undefined) return refuse(new InvalidOptions([refusal]))
     return request(id, () => {
-      const stored = store(link, order, id)
-      onStoring?.(stored)
+      const jobId = jobIdOf(order.name, id)
+      const stored = store(link, order, jobId)
+      const forget = (): unknown => beingStored.get(jobId) === ended && beingStored.delete(jobId)
+      const ended = stored.then(forget, forget)
+      beingStored.set(jobId, ended)
+      onSent?.()
       return stored
     })
+  }
+
+  function onceStored<A>(name: string, id: string, ask: (jobId: string) => Promise<A>): Promise<A> {
+    const jobId = jobIdOf(name, id)
+    return beingStored.get(jobId)?.then(() => ask(jobId)) ?? ask(jobId)
   }
 
   const outcome = (name: string, id: string, key: string): Promise<Outcome> =>
@@ -113,28 +126,24 @@ function onRedis(options: DispatcherOptions): Transport {
       return unwatch
     })
 
-  const cancel = (name: string, id: string, after?: Promise<unknown>): Reply<boolean> =>
-    request(id, async () => {
-      await Promise.allSettled([after])
-      const was = await markCancelled(link, jobIdOf(name, id), sealFailure(new Cancelled('the job was cancelled')))
-      return was === 'missing' ? left(new JobNotFound(name, id)) : right(was === 'cancelled')
-    })
-
-  /** A job that only its caller knows of goes with its caller. */
-  async function abandon(name: string, id: string, stored: Promise<unknown>): Promise<void> {
-    const cancelled = await uncancellable(() => cancel(name, id, stored))()
-    if (cancelled._tag === 'Left' && cancelled.left._tag === 'Unavailable') link.report(cancelled.left)
+  async function cancel(name: string, id: string): Reply<boolean> {
+    const failure = sealFailure(new Cancelled('the job was cancelled'))
+    const was = await onceStored(name, id, (jobId) => markCancelled(link, jobId, failure))
+    return was === 'missing' ? left(new JobNotFound(name, id)) : right(was === 'cancelled')
   }
+
+  /** A job that only its caller knows of goes with its caller. Nobody waits for this, so it has no deadline. */
+  const abandon = (name: string, id: string): void => void abandonments.track(cancel(name, id).catch(link.report))
 
   return {
     run: (order) => async () => {
       const { name, options } = order
       const id = options.id ?? randomUUID()
-      let stored: Promise<unknown> | undefined
-      const key = await submit(order, id, (storing) => (stored = storing))
+      let sent = false
+      const key = await submit(order, id, () => (sent = true))
       const result = key._tag === 'Left' ? key : await outcome(name, id, key.right)
       const cancelled = result._tag === 'Left' && result.left._tag === 'Cancelled'
-      if (cancelled && options.id === undefined && stored !== undefined) void abandon(name, id, stored)
+      if (cancelled && options.id === undefined && sent) abandon(name, id)
       return result
     },
     submit: (order) => async () => {
@@ -143,15 +152,19 @@ function onRedis(options: DispatcherOptions): Transport {
       return key._tag === 'Left' ? key : right(id)
     },
     result: (name, id) => async () => {
-      const key = await request(id, () => locate(link, jobIdOf(name, id)).then(right))
+      const key = await request(id, () => onceStored(name, id, (jobId) => locate(link, jobId)).then(right))
       if (key._tag === 'Left') return key
       return key.right === null ? left(new JobNotFound(name, id)) : outcome(name, id, key.right)
     },
-    cancel: (name, id) => () => cancel(name, id),
+    cancel: (name, id) => () => request(id, () => cancel(name, id)),
     async close(answered) {
-      await settlesWithin(closeTimeout, answered)
+      await settlesWithin(
+        closeTimeout,
+        answered.then(() => abandonments.ended())
+      )
       closed = true
       watcher.failAll(new QueueClosed())
+      link.failUnsent()
       await requests.ended()
       await link.close()
     }

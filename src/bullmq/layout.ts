@@ -22,14 +22,19 @@ function hash(text: string): number {
 export class Layout {
   readonly prefix: string
   readonly main: string
-  readonly laneStem: string
   readonly lanes: ReadonlyArray<string>
+  /** The Redis key of the queue's settings. */
+  readonly meta: string
+  /** A lane's Redis keys start with this and its number. */
+  readonly laneKeyStem: string
 
   constructor({ prefix = 'bull', queue, lanes = 0 }: Pick<SharedOptions, 'prefix' | 'queue' | 'lanes'>) {
     this.prefix = prefix
     this.main = escape(queue)
-    this.laneStem = `${this.main}.lane-`
-    this.lanes = Array.from({ length: lanes }, (_, lane) => this.laneStem + lane)
+    const laneStem = `${this.main}.lane-`
+    this.lanes = Array.from({ length: lanes }, (_, lane) => laneStem + lane)
+    this.meta = this.redisKey(this.main, 'meta')
+    this.laneKeyStem = `${prefix}:${laneStem}`
   }
 
   get queues(): ReadonlyArray<string> {

@@ -2,7 +2,7 @@
 import { Queue } from 'bullmq'
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Redis } from 'ioredis'
-import { Timeout, Unavailable, type Cancelled } from '../index'
+import { QueueClosed, Timeout, Unavailable, type Cancelled } from '../index'
 import { awaitAnswer } from '../jobs/awaiting'
 import { millis } from '../options/duration'
 import { left } from '../result'
@@ -17,7 +17,7 @@ export class Link {
   readonly client: Redis
   private readonly connections: Connections
   private readonly queues = new Map<string, Queue>()
-  private readonly awaitingConnection = new Set<() => void>()
+  private readonly awaitingConnection = new Map<() => void, (cause: Error) => void>()
   private lastReport: string | undefined = undefined
   readonly timeout: number
   private connectionError: Error | undefined = undefined
@@ -31,7 +31,7 @@ export class Link {
     this.client.on('error', (error) => (this.connectionError = error))
     this.client.on('ready', () => {
       this.connectionError = this.lastReport = undefined
-      for (const proceed of this.awaitingConnection) proceed()
+      for (const proceed of this.awaitingConnection.keys()) proceed()
       this.awaitingConnection.clear()
     })
     for (const name of this.layout.queues)
@@ -76,9 +76,14 @@ export class Link {
       }
       const deadline = setTimeout(() => fail(this.connectionError ?? new Timeout(this.timeout)), this.timeout)
       if (this.client.status === 'ready' && this.awaitingConnection.size === 0) proceed()
-      else this.awaitingConnection.add(proceed)
+      else this.awaitingConnection.set(proceed, fail)
       return withdraw
     })
+  }
+
+  /** Answers the requests that still wait for a connection, which then are never sent. */
+  failUnsent(): void {
+    for (const fail of this.awaitingConnection.values()) fail(this.connectionError ?? new QueueClosed())
   }
 
   /** Drops what is still in flight. */

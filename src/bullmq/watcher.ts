@@ -67,26 +67,31 @@ export class Watcher {
     while (this.due.size > 0) {
       const keys = [...this.due]
       this.due.clear()
-      for (let from = 0; from < keys.length; from += KEYS_PER_READ)
-        if (!(await this.read(keys.slice(from, from + KEYS_PER_READ)))) break
+      for (let from = 0, count = 1; from < keys.length && count > 0; from += count)
+        count = await this.readInTime(keys.slice(from, from + KEYS_PER_READ))
     }
     this.reading = false
   }
 
-  private async read(keys: ReadonlyArray<string>): Promise<boolean> {
+  /** How many of the keys it read: 0 if Redis did not answer in time. */
+  private async readInTime(keys: ReadonlyArray<string>): Promise<number> {
     const askedAt = performance.now()
     // It serves every listener, whichever one's scope it happens to have begun in.
-    const standings = await uncancellable(() => this.link.request(() => readStandings(this.link, keys).then(right)))()
-    if (standings._tag === 'Left') {
-      if (this.listeners.size > 0) this.failingSince ??= askedAt
-      if (performance.now() - (this.failingSince ?? askedAt) >= this.patience) this.failAll(standings.left)
-      return false
-    }
+    const count = await uncancellable(() => this.link.request(() => this.read(keys).then(right)))()
+    if (count._tag === 'Right') return count.right
+    if (this.listeners.size > 0) this.failingSince ??= askedAt
+    if (performance.now() - (this.failingSince ?? askedAt) >= this.patience) this.failAll(count.left)
+    return 0
+  }
+
+  /** A reply is used even if it is late, or an outcome too large for the deadline would never arrive. */
+  private async read(keys: ReadonlyArray<string>): Promise<number> {
+    const standings = await readStandings(this.link, keys)
     this.failingSince = undefined
-    standings.right.forEach((standing, index) => {
+    standings.forEach((standing, index) => {
       if (standing.state !== 'pending') this.tell(keys[index], right(standing))
     })
-    return true
+    return standings.length
   }
 
   private tell(key: string, ending: Parameters<Listener>[0]): void {

@@ -1,13 +1,15 @@
-import { Worker as BullWorker, type Job, type JobJson, type KeepJobs } from 'bullmq'
-import type { Either } from 'fp-ts/lib/Either.js'
+import type { Job, KeepJobs } from 'bullmq'
 import type { Task } from 'fp-ts/lib/Task.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import { uncancellable, type Duration, type Fault, type InvalidOptions, type Unavailable } from '../index'
+import { uncancellable, type Duration, type Fault, type Unavailable } from '../index'
 import { catalogueOf } from '../jobs/catalogue'
 import { read } from '../options/codec'
 import { millis } from '../options/duration'
 import { right } from '../result'
-import { setLanes } from './lanes'
+import { BullWorker } from './bull-worker'
+import { followLanes, setLanes } from './lanes'
+import { Leases } from './leases'
+import { storeLimits } from './limits'
 import { Link } from './link'
 import { WorkerOptions } from './options'
 import { settlesWithin } from './patience'
@@ -40,41 +42,14 @@ export const startWorker =
     const options = read(WorkerOptions, given)
     if (options._tag === 'Left') return options
     const link = new Link(options.right)
-    const watcher = new Watcher(link, [link.layout.channel('cancelled')], lockMillis(options.right))
-    const stored = await link.request(() => storeLimits(link, options.right))
+    const watcher = new Watcher(link, [link.layout.channel('cancelled')], Infinity)
+    const stored = await link.request(() => storeLimits(link, options.right, setLanes))
     if (stored._tag === 'Left') return link.close().then(() => stored)
     // The jobs are no part of the scope that the worker was started in.
     return uncancellable(async () => right(work(link, watcher, options.right)))()
   }
 
 const lockMillis = ({ lockDuration = '30s' }: WorkerOptions): number => Math.ceil(millis(lockDuration))
-
-async function storeLimits(
-  link: Link,
-  { concurrency = Infinity, rate }: WorkerOptions
-): Promise<Either<InvalidOptions, void>> {
-  const agreed = await setLanes(link)
-  if (agreed._tag === 'Left') return agreed
-  const { main, lanes } = link.layout
-  const queue = link.queue(main)
-  await Promise.all([
-    concurrency === Infinity ? queue.removeGlobalConcurrency() : queue.setGlobalConcurrency(concurrency - lanes.length),
-    rate === undefined ? queue.removeGlobalRateLimit() : queue.setGlobalRateLimit(rate.limit, millis(rate.per)),
-    ...lanes.map((lane) => link.queue(lane).setGlobalConcurrency(1))
-  ])
-  return agreed
-}
-
-/** BullMQ's own worker throws on data that is not JSON, and the job then holds its slot for ever. */
-class TolerantWorker extends BullWorker<unknown> {
-  protected override createJob(stored: JobJson, jobId: string): Job<unknown> {
-    try {
-      return super.createJob(stored, jobId)
-    } catch {
-      return super.createJob({ ...stored, data: JSON.stringify(stored.data) }, jobId)
-    }
-  }
-}
 
 const retention = (duration: Duration): KeepJobs | undefined =>
   millis(duration) === Infinity ? undefined : { age: Math.ceil(millis(duration) / 1000) }
@@ -84,15 +59,13 @@ function work(link: Link, watcher: Watcher, options: WorkerOptions): Worker {
   const { layout, client, report } = link
   const find = catalogueOf(options.handlers, ({ definition }) => definition.name)
   const announce = announcer(link)
-  const running = new Map<AbortController, string>()
+  const leases = new Leases(lockMillis(options))
   const giveUp = new AbortController()
-  let overdue: HandedBack | undefined
 
   async function run(queue: string, job: Job<unknown>): Promise<unknown> {
     const key = layout.redisKey(queue, `${job.id}`)
-    const stop = new AbortController()
-    if (overdue !== undefined) stop.abort(overdue)
-    running.set(stop, key)
+    const lease = leases.take(key)
+    const { stop } = lease
     const unwatch = watcher.watch(key, (told) => {
       const cancelled = told._tag === 'Right' && told.right.state === 'failed'
       stop.abort(cancelled ? 'the job was cancelled' : new HandedBack('the worker lost touch with the job'))
@@ -101,17 +74,12 @@ function work(link: Link, watcher: Watcher, options: WorkerOptions): Worker {
       return await processJob({ job, find, inLane: queue !== layout.main, stop: stop.signal, giveUp: giveUp.signal })
     } finally {
       unwatch()
-      running.delete(stop)
+      leases.release(key, lease)
     }
   }
 
-  function onLocksLost(queue: string, jobIds: ReadonlyArray<string>): void {
-    const lost = new Set(jobIds.map((jobId) => layout.redisKey(queue, jobId)))
-    for (const [stop, key] of running) if (lost.has(key)) stop.abort(new HandedBack("the worker lost the job's lock"))
-  }
-
   const workers = layout.queues.map((queue) =>
-    new TolerantWorker(queue, (job) => run(queue, job), {
+    new BullWorker(queue, (job) => run(queue, job), {
       connection: client,
       prefix: layout.prefix,
       concurrency: queue === layout.main ? localConcurrency : 1,
@@ -126,22 +94,22 @@ function work(link: Link, watcher: Watcher, options: WorkerOptions): Worker {
       settings: { backoffStrategy: (_tries, _type, error) => (error instanceof TryAgain ? error.delay : 0) }
     })
       .on('error', report)
-      .on('lockRenewalFailed', (jobIds) => onLocksLost(queue, jobIds))
+      .on('locksRenewed', ({ jobIds }) => jobIds.forEach((id) => leases.renew(layout.redisKey(queue, id))))
+      .on('lockRenewalFailed', (jobIds) => jobIds.forEach((id) => leases.lose(layout.redisKey(queue, id))))
       .on('completed', (job) => announce(layout.redisKey(queue, `${job.id}`)))
       .on('failed', (job) => announce(layout.redisKey(queue, `${job?.id}`)))
   )
 
   // A Redis that has lost its data has lost the limits too.
   client.on('ready', () => {
-    storeLimits(link, options).then((stored) => stored._tag === 'Left' && report(stored.left), report)
+    storeLimits(link, options, followLanes).then((stored) => stored._tag === 'Left' && report(stored.left), report)
   })
 
   // BullMQ's graceful `close` has no deadline, and cannot be forced once it has begun. So it is only paused at first.
   async function close(): Promise<void> {
-    const idle = Promise.all(workers.map((worker) => worker.pause()))
+    const idle = Promise.allSettled(workers.map((worker) => worker.pause()))
     if (!(await settlesWithin(closeTimeout, idle))) {
-      overdue = new HandedBack('the worker is closing')
-      for (const stop of running.keys()) stop.abort(overdue)
+      leases.stopAll()
       await settlesWithin(CLEAN_UP_MS, idle)
       giveUp.abort()
       await settlesWithin(link.timeout, idle)

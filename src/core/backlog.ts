@@ -14,6 +14,8 @@ const flushedFirst = (a: Job<unknown>, b: Job<unknown>): number =>
 export const keyRecord = <P>(state: State<P>, { terms: { key } }: Job<P>): KeyRecord<P> | undefined =>
   key === undefined ? undefined : Tree.find(state.keys, key, hasKey)
 
+export const isKeyHeld = (state: State<unknown>, key: Key): boolean => Tree.find(state.keys, key, hasKey) !== undefined
+
 function setKey<P>(draft: Draft<P>, key: Key, holder: number, followers: Sorted.Sorted<Job<P>>): void {
   draft.keys = Tree.set(draft.keys, key, { key, holder, followers }, hasKey)
 }

@@ -1,10 +1,10 @@
 // Questions about a state. Some try moves on a draft, which they then throw away.
-import { firstReady, passKey, removeReady } from './backlog'
+import { firstReady, isKeyHeld, passKey, removeReady } from './backlog'
 import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import { hasSlot, pacedUntil } from './dispatch'
 import { open } from './draft'
-import type { Job } from './job'
+import type { Job, Key } from './job'
 import type { State } from './state'
 
 function readyJobs<P>(state: State<P>, most: number): Array<Job<P>> {
@@ -56,11 +56,12 @@ export const isIdle = ({ waiting, running, controls }: State<unknown>): boolean 
 /** Whether a slot is free that no waiting job could take. */
 export const hasVacancy = (state: State<unknown>): boolean => hasSlot(state, 'none') && firstReady(state) === undefined
 
-/** Whether a plain job that arrived at `now` would be refused for lack of room. */
-export function isFull(state: State<unknown>, now: number): boolean {
+/** Whether a job of cost 1 that arrived at `now`, with this key if any, would be refused for lack of room. */
+export function isFull(state: State<unknown>, now: number, key?: Key): boolean {
   if (state.waiting < state.controls.capacity) return false
   const next = firstReady(state)
   // A job whose time has come keeps its place until the `Tick`, which may be late.
   if (next !== undefined && !state.continuing) return true
+  if (next === undefined && key !== undefined && isKeyHeld(state, key)) return true
   return !hasSlot(state, 'none') || pacedUntil(open(state, now), next?.terms.cost ?? 1) > now
 }

@@ -1,22 +1,20 @@
 // The dispatcher whose handlers run in this process.
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { IOEither } from 'fp-ts/lib/IOEither.js'
-import { retry } from '../combinators/retry'
-import { withTimeout } from '../combinators/timeout'
 import { QueueClosed, QueueFull, type InvalidOptions } from '../errors'
 import { options, read } from '../options/codec'
 import { millis } from '../options/duration'
 import { timeout, type Duration } from '../options/settings'
 import { aQueue } from '../queue/limit'
-import { unsafeMakeQueue } from '../queue/queue'
+import { isFullFor, unsafeMakeQueue } from '../queue/queue'
 import type { Queue } from '../queue/types'
 import { failing, left, orThrow, right } from '../result'
 import { catalogueOf } from './catalogue'
 import type { Handler } from './definition'
 import { dispatcherOn } from './dispatcher'
-import { JobNotFound, type DispatchError, type JobFailed } from './errors'
-import { DEFAULT_ATTEMPTS, delayOf, handlers, repeatedName } from './options'
-import { mayRetry, perform, type Outcome } from './perform'
+import { JobNotFound, type DispatchError } from './errors'
+import { handlers, repeatedName } from './options'
+import { scheduled, type Work } from './scheduled'
 import { Submitted } from './submitted'
 import type { Dispatcher, Order, Transport } from './types'
 import { Underway } from './underway'
@@ -57,25 +55,8 @@ export const makeDispatcher =
 /** As `makeDispatcher`, but at once, and it throws `InvalidOptions`. */
 export const unsafeMakeDispatcher = (options: DispatcherOptions): Dispatcher => orThrow(makeDispatcher(options)())
 
-type Work = () => Promise<Outcome>
-
-function scheduled(queue: Queue, handler: Handler, { name, json, options }: Order): Work {
-  const { priority, key, timeout } = options
-  const inQueue = (limit?: Duration): Queue['run'] =>
-    queue.runWith({ priority, key, timeout: limit, label: name, data: json })
-  const work = perform(handler, json)
-  if (options.retry === undefined) return inQueue(timeout)(work)
-  const retried = retry<JobFailed | DispatchError>({
-    attempts: options.retry.attempts ?? DEFAULT_ATTEMPTS,
-    delay: delayOf(options.retry),
-    when: (error) => mayRetry(handler, error)
-  })
-  if (key === undefined) return retried(inQueue(timeout)(work))
-  // All tries share one turn, or the key's next job would pass this one.
-  return timeout === undefined ? inQueue()(retried(work)) : inQueue(Infinity)(retried(withTimeout(timeout)(work)))
-}
-
-function inProcess({ handlers, queue = unsafeMakeQueue(), keepFor = '1h' }: DispatcherOptions): Transport {
+function inProcess({ handlers, queue: given, keepFor = '1h' }: DispatcherOptions): Transport {
+  const queue = given ?? unsafeMakeQueue()
   const find = catalogueOf(handlers, ({ definition }) => definition.name)
   const submitted = new Submitted(millis(keepFor))
   const jobs = new Underway()
@@ -89,8 +70,9 @@ function inProcess({ handlers, queue = unsafeMakeQueue(), keepFor = '1h' }: Disp
     const handler = find(order.name)
     if (handler._tag === 'Left') return handler
     // A refusal must be the answer to this call, and not an outcome that holds on to the id.
-    const { closed, full, waiting, running } = queue.stats()
-    if (closed || full) return left(closed ? new QueueClosed() : new QueueFull(waiting, running))
+    const { closed, waiting, running } = queue.stats()
+    if (closed) return left(new QueueClosed())
+    if (isFullFor(queue, order.options.key)) return left(new QueueFull(waiting, running))
     void jobs.track(submitted.add(order.name, id, scheduled(queue, handler.right, order)))
     return right(id)
   }
@@ -115,6 +97,11 @@ function inProcess({ handlers, queue = unsafeMakeQueue(), keepFor = '1h' }: Disp
       const job = submitted.find(name, id)
       return job === undefined ? left(new JobNotFound(name, id)) : right(job.cancel())
     },
-    close: (answered) => answered.then(() => jobs.ended())
+    async close(answered) {
+      await answered
+      await jobs.ended()
+      // A cancelled job has its outcome before it has cleaned up. Only the queue knows when that is over.
+      if (given === undefined) await queue.close()
+    }
   }
 }

@@ -1,4 +1,4 @@
-import type { Terms } from '../core/job'
+import type { Key, Terms } from '../core/job'
 import type { Changes, Config, Input } from '../core/protocol'
 import { isFull, isIdle } from '../core/queries'
 import type { State } from '../core/state'
@@ -170,10 +170,14 @@ export class Engine implements Owner<QueuedTask> {
     this.send({ _tag: 'Abort', cause: new Cancelled(reason) })
   }
 
+  isFull(key?: Key): boolean {
+    return isFull(this.state, this.interpreter.now(), key)
+  }
+
   stats(): QueueStats {
     const { state } = this
     const { abandoned, concurrency, paused, closed } = state.controls
-    const full = isFull(state, this.interpreter.now())
+    const full = this.isFull()
     return {
       waiting: state.waiting,
       running: state.running,

@@ -1,7 +1,7 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { IOEither } from 'fp-ts/lib/IOEither.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import { defaultTerms, type Job, type Terms } from '../core/job'
+import { defaultTerms, type Job, type Key, type Terms } from '../core/job'
 import { isIdle, nextRound, waitingJobs } from '../core/queries'
 import type { State } from '../core/state'
 import { Cancelled, type InvalidOptions, type QueueError } from '../errors'
@@ -49,7 +49,16 @@ function run<E, A>(engine: Engine, terms: Terms, task: TaskEither<E, A>): Promis
 
 const isEmpty = (state: State<unknown>): boolean => state.waiting === 0
 
+// By `stats`, so that a copy of a queue is known too.
+const engines = new WeakMap<Queue['stats'], Engine>()
+
+/** As `stats().full`, for a job that may have to wait for its key. */
+export const isFullFor = ({ stats }: Queue, key: Key | undefined): boolean =>
+  engines.get(stats)?.isFull(key) ?? stats().full
+
 export function queueOn(engine: Engine): Queue {
+  const stats: Queue['stats'] = () => engine.stats()
+  engines.set(stats, engine)
   const until = (condition: typeof isIdle) => () => new Promise<void>((resolve) => engine.when(condition, resolve))
 
   function startByHand(_tag: 'Flush' | 'StartRound', jobs: ReadonlyArray<Job<QueuedTask>>): Promise<Result[]> {
@@ -90,7 +99,7 @@ export function queueOn(engine: Engine): Queue {
 
     onEmpty: until(isEmpty),
     onIdle: until(isIdle),
-    stats: () => engine.stats(),
+    stats,
     watchStats: (listener) => () => engine.watchStats(listener),
     waiting: () => waitingHandles(engine),
     rearrange: (f) => () => rearrange(engine, f),

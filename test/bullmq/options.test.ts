@@ -17,8 +17,12 @@ test.each([
   [{ host: 'host', port: 1, keyPrefix: 'a' }, 'connection.keyPrefix: cannot be set (use prefix)'],
   [{ duplicate() {} }, 'but got a client'],
   ['redis://host?enableOfflineQueue=false', 'connection.enableOfflineQueue: cannot be set'],
+  ['redis://host/jobs', 'connection.db: expected a whole number of at least 0, but got "jobs"'],
+  ['redis://host?db=-1', 'connection.db'],
+  [{ host: 'host', port: 1, db: NaN }, 'connection.db'],
   ...[
     '',
+    'REDISS://host',
     'redis://',
     'redis:///0',
     'host:6379',
@@ -33,6 +37,8 @@ test.each([
 test.each([
   'rediss://user:secret@host:6380/2',
   'redis://[::1]',
+  'redis://host/',
+  { host: 'host', port: 1, db: 3 },
   { path: '/run/redis.sock' },
   { sentinels: [{}], name: 'main' }
 ])('the connection %j will do', (connection) =>

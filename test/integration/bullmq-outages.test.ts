@@ -106,6 +106,66 @@ test('a worker that is cut off for longer than its lock aborts the job, which th
   expect(steps.log).toEqual(['slow', 'abort slow', 'slow'])
 })
 
+test('a worker that hears nothing aborts its job when the lock ends, however long a request may take', async () => {
+  const steps = new Steps()
+  await site.worker({ handlers: [steps.handler], lockDuration: 500, requestTimeout: '1h' })
+  const running = site.dispatcher({ requestTimeout: '30s' }).run(step, 'slow')()
+  await steps.seen('slow')
+  site.server.freeze(true)
+  const aborted = await promptly(() => steps.seen('abort slow').then(E.right))()
+  site.server.freeze(false)
+  expect([aborted._tag, await running]).toEqual(['Right', E.right('slow')])
+})
+
+test('a job that returns to its worker keeps its new lock when its old run ends', async () => {
+  const steps = new Steps()
+  let runs = 0
+  const handler = S.handle(step, () => steps.handler.work(`deaf ${++runs}`))
+  await site.worker({ handlers: [handler], lockDuration: '1s' })
+  const running = site.dispatcher().run(step, '', { id: 'x' })()
+  await steps.seen('deaf 1')
+  const { redis, queue } = site.bare()
+  await redis.del(queue.toKey('job.step.x:lock'))
+  await Promise.all([steps.seen('abort deaf 1'), steps.seen('deaf 2')])
+  steps.release('deaf 1')
+  await wait(3000)
+  for (const run of [2, 3, 4]) steps.release(`deaf ${run}`)
+  expect([await running, runs]).toEqual([E.right('deaf 2'), 2])
+  expect(steps.log).not.toContain('abort deaf 2')
+})
+
+test('a run that is cancelled in a long outage has its job cancelled afterwards', async () => {
+  const jobs = site.dispatcher({ requestTimeout: 500 })
+  const { queue } = site.bare()
+  const controller = new AbortController()
+  const running = S.withSignal(controller.signal)(jobs.run(step, 'dropped'))()
+  await eventually(async () => (await queue.getPrioritizedCount()) === 1)
+  await site.server.kill()
+  await eventually(() => site.errors.length > 0)
+  controller.abort()
+  await Promise.all([running, wait(700)])
+  await site.server.restart()
+  await eventually(async () => E.isRight(await jobs.submit(step, 'last', { id: 'last' })()))
+  const steps = new Steps()
+  await site.worker({ handlers: [steps.handler], localConcurrency: 1 })
+  await steps.seen('last')
+  expect(steps.log).toEqual(['last'])
+})
+
+test('a dispatcher that closes while Redis is down gives up what it has not sent', async () => {
+  await site.server.kill()
+  const jobs = site.dispatcher({ closeTimeout: 100, requestTimeout: '1h' })
+  const submitting = jobs.submit(step, 'a')()
+  await valueOf(promptly(() => jobs.close().then(E.right)))
+  expect(await submitting).toMatchObject({ left: { _tag: 'Unavailable', uncertain: false } })
+})
+
+test('a database that does not exist is named, and no other takes its place', async () => {
+  const jobs = site.dispatcher({ connection: `${site.server.url}/99`, requestTimeout: 1000 })
+  expect(`${await errorOf(jobs.submit(step, 'a'))}`).toMatch(/DB index is out of range.*nothing was sent/)
+  expect(await site.bare().redis.keys(`bull:${site.queue}:*`)).not.toContain(`bull:${site.queue}:prioritized`)
+})
+
 test('outcomes and cancellations arrive even if no announcement does', async () => {
   await site.bare().redis.call('ACL', 'SETUSER', 'deaf', 'on', 'nopass', '+@all', '-subscribe', '~*', '&*')
   const connection = { ...site.server.connection, username: 'deaf', password: 'any' }
@@ -136,6 +196,7 @@ test('if Redis loses its data, callers are told, and the limits come back', asyn
 
 test('a dispatcher that closes answers its callers, and leaves their jobs in Redis', async () => {
   const jobs = site.dispatcher({ closeTimeout: 100 })
+  await valueOf(jobs.submit(step, 'first'))
   const running = jobs.run(step, 'a')()
   await jobs.close()
   expect([await running, await jobs.result(step, 'x')()].map(brief)).toEqual(['!QueueClosed', '!QueueClosed'])

@@ -1,11 +1,13 @@
 import * as E from 'fp-ts/Either'
 import * as TE from 'fp-ts/TaskEither'
+import { Redis } from 'ioredis'
 import * as S from 'fp-ts-scheduler'
 import * as B from 'fp-ts-scheduler/bullmq'
 import { ended, example, failures, settings, stored, waiting } from '../bullmq/version-1'
 import { Steps } from '../jobs/contract'
 import { step } from '../jobs/definitions'
-import { brief, errorOf, valueOf } from '../support'
+import { brief, errorOf, range, valueOf } from '../support'
+import { kill } from './redis/server'
 import { eventually, Site } from './redis/site'
 
 const site = new Site()
@@ -106,6 +108,68 @@ test('the number of lanes changes only once they are empty', async () => {
   await draining.close()
   await site.worker({ handlers, lanes: 3 })
   expect(await site.dispatcher({ lanes: 3 }).run(step, 'b', { key: 'k' })()).toEqual(E.right('b'))
+})
+
+test('an id is found, and stays taken, whatever the number of lanes is or was', async () => {
+  const steps = new Steps()
+  const ids = range(16).map(String)
+  const wide = await site.worker({ handlers: [steps.handler], lanes: 8 })
+  const runAll = ({ run }: S.Dispatcher, keyed: boolean) =>
+    Promise.all(ids.map((id) => valueOf(run(step, id, { id, key: keyed ? id : undefined }))))
+  await runAll(site.dispatcher({ lanes: 8 }), true)
+  await wide.close()
+  for (const lanes of [4, 0]) {
+    const narrow = await site.worker({ handlers: [steps.handler], lanes })
+    expect(await runAll(site.dispatcher({ lanes }), lanes > 0)).toEqual(ids)
+    await narrow.close()
+  }
+  const { result, cancel } = site.dispatcher()
+  for (const id of ids) expect([await result(step, id)(), await cancel(step, id)()].map(brief)).toEqual([id, 'false'])
+  expect(steps.log).toHaveLength(16)
+})
+
+test('a worker that reconnects does not bring back an old number of lanes', async () => {
+  await site.worker({ lanes: 2 })
+  await site.workerProcess({ lanes: 3 }).then(kill)
+  await site.server.restart()
+  await eventually(() => site.errors.some(({ message }) => message.includes('lanes: expected 3, but got 2')))
+  expect(await site.bare().redis.hget(`bull:${site.queue}:meta`, 'lanes')).toBe('3')
+})
+
+test('a new rate does not wait for the window of the old one', async () => {
+  const handlers = [new Steps().handler]
+  const { run } = site.dispatcher()
+  const slow = await site.worker({ handlers, rate: { limit: 2, per: '1h' } })
+  await valueOf(run(step, 'a'))
+  await slow.close()
+  await site.worker({ handlers, rate: { limit: 2, per: 100 } })
+  expect(brief(await S.withTimeout('20s')(S.all()(range(6).map((n) => run(step, `${n}`))))())).toBe('[0 1 2 3 4 5]')
+})
+
+test('a job does not grow with its tries', async () => {
+  await site.worker({ handlers: [new Steps().handler] })
+  const { run } = site.dispatcher()
+  const { redis, queue } = site.bare()
+  const sizeAfter = async (attempts: number) => {
+    await run(step, 'bad', { id: `${attempts}`, retry: { attempts } })()
+    return JSON.stringify(await redis.hgetall(queue.toKey(`job.step.${attempts}`))).length
+  }
+  expect(await sizeAfter(50)).toBe(await sizeAfter(10))
+})
+
+test('large outcomes are read a few at a time, so that each reply can meet its deadline', async () => {
+  await site.worker({ handlers: [S.handle(step, (name) => TE.right(name.repeat(400_000)))] })
+  const ids = range(10).map(String)
+  const { run, result } = site.dispatcher()
+  for (const id of ids) await valueOf(run(step, id, { id }))
+  const evals = jest.spyOn(Redis.prototype, 'eval')
+  const outputs = await Promise.all(ids.map((id) => valueOf(result(step, id))))
+  const replies = await Promise.all(evals.mock.results.map(({ value }) => value))
+  evals.mockRestore()
+  expect(outputs.map((output) => `${output[0]}:${output.length}`)).toEqual(ids.map((id) => `${id}:400000`))
+  const largest = Math.max(...replies.map((reply) => JSON.stringify(reply).length))
+  expect(largest).toBeGreaterThan(400_000)
+  expect(largest).toBeLessThan(1_500_000)
 })
 
 test('queues are kept apart by name and by prefix, whatever their text', async () => {

@@ -341,6 +341,13 @@ export function dispatcherContract(harness: Harness): void {
       expect(brief(await jobs.result(step, id)())).toBe('!Cancelled')
     })
 
+    for (const keys of [false, true])
+      withSteps(`no call overtakes the one that makes its job (keys: ${keys})`, { keys }, async (jobs) => {
+        const making = jobs.run(step, 'slow', { id: 'x', key: keys ? 1 : undefined })
+        const calls = [making(), jobs.result(step, 'x')(), jobs.cancel(step, 'x')()]
+        expect((await Promise.all(calls)).map(brief)).toEqual(['!Cancelled', '!Cancelled', 'true'])
+      })
+
     withSteps('a job that has ended keeps its outcome', {}, async ({ run, cancel, result }) => {
       await run(step, 'a', { id: 'x' })()
       expect([await cancel(step, 'x')(), await result(step, 'x')()]).toEqual([E.right(false), E.right('a')])

@@ -13,6 +13,7 @@ import {
   timeOf,
   until,
   valueOf,
+  wait,
   type Work
 } from '../support'
 import { dispatcherContract } from './contract'
@@ -57,6 +58,44 @@ describe('in process', () => {
     expect(await outcomes(submit(step, 'e'), run(step, 'f', { retry: { delay: 5 } }))).toBe(
       '!QueueClosed@201 !QueueClosed@201'
     )
+  })
+
+  timed('a job with no room to wait for its key is refused at the submit too', async (work) => {
+    const queue = S.unsafeMakeQueue({ capacity: 0 })
+    const { submit, run } = S.unsafeMakeDispatcher({ handlers: [taking(work, 100)], queue })
+    await submit(step, 'a', { key: 1 })()
+    expect(await outcomes(submit(step, 'b', { id: 'x', key: 1 }), submit(step, 'c', { id: 'y', key: 2 }))).toBe(
+      '!QueueFull@0 y@0'
+    )
+    await until(101)
+    expect(await outcomes(run(step, 'd', { id: 'x', key: 1 }))).toBe('d@201')
+  })
+
+  describe.each([{}, { retry: {} }])('a cancelled job with %j', (options) => {
+    for (const [timeout, freed] of [
+      [500, 100],
+      [60, 60]
+    ])
+      timed(`keeps its key until it ends at 100, or its timeout at ${timeout}`, async () => {
+        const deaf = S.handle(step, (name) => () => wait(name === 'deaf' ? 100 : 0).then(() => E.right(`${now()}`)))
+        const jobs = S.unsafeMakeDispatcher({ handlers: [deaf] })
+        await jobs.submit(step, 'deaf', { id: 'x', key: 1, timeout, ...options })()
+        const next = jobs.run(step, 'next', { key: 1 })()
+        await until(30)
+        await jobs.cancel(step, 'x')()
+        expect(brief(await next)).toBe(`${freed}`)
+        await until(101)
+      })
+  })
+
+  timed('close waits for a cancelled job to clean up', async () => {
+    const release = () => S.sleep(200)
+    const tidy = S.handle(step, () => S.bracket(TE.right(0), () => TE.as(S.sleep('1m'), ''), release))
+    const jobs = S.unsafeMakeDispatcher({ handlers: [tidy] })
+    await jobs.submit(step, 'a', { id: 'x' })()
+    await until(20)
+    await jobs.cancel(step, 'x')()
+    expect(await timeOf(jobs.close())).toBe(220)
   })
 
   timed('an outcome is kept for keepFor after its end, with no timer', async (work) => {

@@ -1,0 +1,31 @@
+// BullMQ's worker, with two of its faults mended.
+import { Worker, type Job, type JobJson } from 'bullmq'
+
+// So old a renewal that the next is due at once. BullMQ reads 0 as "just now".
+const LONG_AGO = 1
+
+export class BullWorker extends Worker<unknown> {
+  private readonly newestTokens = new Map<string, string>()
+
+  /** BullMQ throws on data that is not JSON, and the job then holds its slot for ever. */
+  protected override createJob(stored: JobJson, jobId: string): Job<unknown> {
+    try {
+      return super.createJob(stored, jobId)
+    } catch {
+      return super.createJob({ ...stored, data: JSON.stringify(stored.data) }, jobId)
+    }
+  }
+
+  /** BullMQ renews locks by job id, so the end of a run that lost its lock would leave the next run's to expire. */
+  override async processJob(job: Job<unknown>, token: string, fetchNext?: () => boolean): Promise<void | Job<unknown>> {
+    const id = `${job.id}`
+    this.newestTokens.set(id, token)
+    try {
+      return await super.processJob(job, token, fetchNext)
+    } finally {
+      const newest = this.newestTokens.get(id)
+      if (newest === token) this.newestTokens.delete(id)
+      else if (newest !== undefined) this.lockManager.trackJob(id, newest, LONG_AGO)
+    }
+  }
+}
