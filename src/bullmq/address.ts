@@ -31,7 +31,8 @@ function connectionProblem(given: unknown): string | undefined {
   }
   if (!t.UnknownRecord.is(given)) return mismatch('connection', 'a URL or ioredis options', given)
   if ('duplicate' in given) return 'connection: expected a URL or ioredis options, but got a client'
-  if (settingProblem(given) !== undefined) return settingProblem(given)
+  const problem = settingProblem(given)
+  if (problem !== undefined) return problem
   if (isText(given.path) || (Array.isArray(given.sentinels) && given.sentinels.length > 0)) return undefined
   if (!isText(given.host)) return mismatch('connection.host', 'a host name', given.host)
   return isPort(given.port) ? undefined : mismatch('connection.port', 'a whole number from 1 to 65535', given.port)

@@ -13,6 +13,7 @@ import {
 } from '../index'
 import { awaitAnswer } from '../jobs/awaiting'
 import { dispatcherOn } from '../jobs/dispatcher'
+import { settlesWithin } from '../jobs/patience'
 import type { Outcome } from '../jobs/perform'
 import type { Order, Transport } from '../jobs/types'
 import { Underway } from '../jobs/underway'
@@ -24,7 +25,6 @@ import { followLanes } from './lanes'
 import { jobIdOf, priorityOf } from './layout'
 import { Link } from './link'
 import { DispatcherOptions } from './options'
-import { settlesWithin } from './patience'
 import { locate, markCancelled } from './records'
 import { Watcher, type Listener } from './watcher'
 
@@ -132,7 +132,7 @@ function onRedis(options: DispatcherOptions): Transport {
     return was === 'missing' ? left(new JobNotFound(name, id)) : right(was === 'cancelled')
   }
 
-  /** A job that only its caller knows of goes with its caller. Nobody waits for this, so it has no deadline. */
+  /** A job that only its caller knows of goes with its caller. No caller waits for this, so it has no deadline. */
   const abandon = (name: string, id: string): void => void abandonments.track(cancel(name, id).catch(link.report))
 
   return {

@@ -11,10 +11,8 @@ const hasKey = (key: Key, record: KeyRecord<unknown>): number => compareKeys(key
 const flushedFirst = (a: Job<unknown>, b: Job<unknown>): number =>
   Number(b.pass === 'limits') - Number(a.pass === 'limits') || byOrder(a, b)
 
-export const keyRecord = <P>(state: State<P>, { terms: { key } }: Job<P>): KeyRecord<P> | undefined =>
+export const keyRecord = <P>(state: State<P>, key: Key | undefined): KeyRecord<P> | undefined =>
   key === undefined ? undefined : Tree.find(state.keys, key, hasKey)
-
-export const isKeyHeld = (state: State<unknown>, key: Key): boolean => Tree.find(state.keys, key, hasKey) !== undefined
 
 function setKey<P>(draft: Draft<P>, key: Key, holder: number, followers: Sorted.Sorted<Job<P>>): void {
   draft.keys = Tree.set(draft.keys, key, { key, holder, followers }, hasKey)
@@ -38,7 +36,7 @@ export function removeReady<P>(draft: Draft<P>, job: Job<P>, starts: boolean): v
 export function claimKey<P>(draft: Draft<P>, job: Job<P>): boolean {
   const { key } = job.terms
   if (key === undefined) return true
-  const record = keyRecord(draft, job)
+  const record = keyRecord(draft, key)
   if (record === undefined) setKey(draft, key, job.id, Sorted.empty)
   else setKey(draft, key, record.holder, Sorted.add<Job<P>>(record.followers, job, byId))
   return record === undefined
@@ -46,7 +44,7 @@ export function claimKey<P>(draft: Draft<P>, job: Job<P>): boolean {
 
 /** Hands the key that `job` holds to the next in turn, or forgets it. */
 export function passKey<P>(draft: Draft<P>, job: Job<P>): void {
-  const record = keyRecord(draft, job)
+  const record = keyRecord(draft, job.terms.key)
   if (record === undefined) return
   const heir = Sorted.first(record.followers)
   if (heir === undefined) {
@@ -59,7 +57,7 @@ export function passKey<P>(draft: Draft<P>, job: Job<P>): void {
 
 /** Takes a waiting job out of wherever it is, and puts a new version of it there if one is given. */
 export function replaceWaiting<P>(draft: Draft<P>, job: Job<P>, successor: Job<P> | undefined): void {
-  const record = keyRecord(draft, job)
+  const record = keyRecord(draft, job.terms.key)
   if (record !== undefined && record.holder !== job.id) {
     const others = Sorted.remove<Job<P>>(record.followers, job, byId)
     setKey(

@@ -52,7 +52,7 @@ function hopeless<P>(draft: Draft<P>, job: Job<P>): Reason | undefined {
 const canStartArriving = <P>(draft: Draft<P>, job: Job<P>): boolean =>
   hasSlot(draft, 'none') &&
   firstReady(draft) === undefined &&
-  keyRecord(draft, job) === undefined &&
+  keyRecord(draft, job.terms.key) === undefined &&
   pacedUntil(draft, job.terms.cost) <= draft.now
 
 /** Starts, enqueues, holds or refuses a job that arrives. True if it started. */
@@ -80,7 +80,8 @@ function admitOffers<P>(draft: Draft<P>): Job<P> | undefined {
   for (let job = Sorted.first(draft.controls.offers); job !== undefined; job = Sorted.first(draft.controls.offers)) {
     const refusal = tooCostly(draft, job)
     if (refusal !== undefined) dropOffer(draft, job, refusal)
-    else if (draft.waiting >= draft.controls.capacity) return keyRecord(draft, job) === undefined ? job : undefined
+    else if (draft.waiting >= draft.controls.capacity)
+      return keyRecord(draft, job.terms.key) === undefined ? job : undefined
     else {
       removeOffer(draft, job)
       enqueue(draft, job, true)

@@ -1,5 +1,5 @@
 // Questions about a state. Some try moves on a draft, which they then throw away.
-import { firstReady, isKeyHeld, passKey, removeReady } from './backlog'
+import { firstReady, keyRecord, passKey, removeReady } from './backlog'
 import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import { hasSlot, pacedUntil } from './dispatch'
@@ -62,6 +62,6 @@ export function isFull(state: State<unknown>, now: number, key?: Key): boolean {
   const next = firstReady(state)
   // A job whose time has come keeps its place until the `Tick`, which may be late.
   if (next !== undefined && !state.continuing) return true
-  if (next === undefined && key !== undefined && isKeyHeld(state, key)) return true
+  if (next === undefined && keyRecord(state, key) !== undefined) return true
   return !hasSlot(state, 'none') || pacedUntil(open(state, now), next?.terms.cost ?? 1) > now
 }

@@ -4,11 +4,12 @@ import { withTimeout } from '../combinators/timeout'
 import { millis } from '../options/duration'
 import type { Duration } from '../options/settings'
 import type { Queue } from '../queue/types'
-import { Timer, now } from '../runtime/clock'
+import { now } from '../runtime/clock'
 import { currentScope } from '../runtime/context'
 import type { Handler } from './definition'
 import type { DispatchError, JobFailed } from './errors'
 import { DEFAULT_ATTEMPTS, delayOf } from './options'
+import { settlesWithin } from './patience'
 import { mayRetry, perform, type Outcome } from './perform'
 import type { Order } from './types'
 
@@ -22,10 +23,7 @@ const lastingUpTo =
     const deadline = now() + millis(timeout)
     let running: Promise<Outcome> | undefined
     const outcome = await withTimeout(timeout)(() => (running = work()))()
-    if (scope?.cancelled === undefined) return outcome
-    let timer: Timer | undefined
-    await Promise.race([running, new Promise<void>((resolve) => (timer = new Timer(deadline, resolve)))])
-    timer?.cancel()
+    if (scope?.cancelled !== undefined && running !== undefined) await settlesWithin(deadline - now(), running)
     return outcome
   }
 

@@ -1,5 +1,6 @@
-import { withTimeout, uncancellable, type Duration } from '../index'
-import { millis } from '../options/duration'
+import { uncancellable } from '../combinators/cancellation'
+import { withTimeout } from '../combinators/timeout'
+import { millis, type Duration } from '../options/duration'
 import { right } from '../result'
 
 /** Waits for a promise to settle, but no longer than `limit`, and says whether it did. */
