@@ -25,11 +25,11 @@ const entryPointRules = forbid(
   ENTRY_POINTS.map((entry) => `src/${entry}/**`),
   {
     // They share only the checks of options and messages, so that bad input is refused in the same words everywhere.
-    regex: `^(\\.\\./)+(core/(?!index$)|runtime/(?!call$)|(${['combinators', 'queue', ...ENTRY_POINTS].join('|')})/)`,
+    regex: `^(\\.\\./)+(core/(?!index$)|runtime/(?!unhandled$)|(${['combinators', 'queue', ...ENTRY_POINTS].join('|')})/)`,
     message: 'An entry point schedules and cancels through the public API only.'
   },
   {
-    regex: '^(\\.\\./)+runtime/call$',
+    regex: '^(\\.\\./)+runtime/unhandled$',
     allowImportNames: ['report'],
     message: 'Of the runtime, an entry point may use only report.'
   },

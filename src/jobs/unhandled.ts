@@ -1,5 +1,6 @@
 // Entry points may not reach into the runtime, but their failures are told as all others are.
-import { observe, report } from '../runtime/call'
+import { observe } from '../runtime/call'
+import { report } from '../runtime/unhandled'
 import { currentContext } from '../runtime/context'
 
 export { kindOf } from '../runtime/unhandled'

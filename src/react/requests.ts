@@ -12,7 +12,7 @@ import {
 import { readArgument } from '../options/rule'
 import { keyRule } from '../options/settings'
 import { left } from '../result'
-import { report } from '../runtime/call'
+import { report } from '../runtime/unhandled'
 import { WHOLE } from './board'
 import type { Props } from './props'
 import { Reloads } from './reloads'

@@ -1,4 +1,5 @@
 // Rates and spacing. The scheduler has one pace, and so has each group.
+import { ascending } from '../collections/orders'
 import * as Tree from '../collections/tree'
 import type { Job } from '../job'
 import type { Input, Reason } from '../protocol'
@@ -13,8 +14,6 @@ interface OpenUses extends Open {
 }
 
 const noUses: OpenUses = { ids: Tree.empty, count: 0, cost: 0 }
-
-const ascending = (a: number, b: number): number => a - b
 
 const isAmong = ({ id }: Job<unknown>, { ids }: OpenUses): boolean => Tree.find(ids, id, ascending) !== undefined
 

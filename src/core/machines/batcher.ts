@@ -1,4 +1,5 @@
 // Which requests go in which batch, and when it goes. `C` is a caller, and ids are numbered by the shell.
+import { ascending, hasId, hasSerial } from '../collections/orders'
 import * as Sorted from '../collections/sorted'
 import * as Tree from '../collections/tree'
 
@@ -63,9 +64,6 @@ type Draft<C, R> = { -readonly [Field in keyof State<C>]: State<C>[Field] } & {
 }
 
 const numbered = (number: number, batch: Batch<unknown>): number => number - batch.number
-const hasId = (id: number, entry: Entry<unknown>): number => id - entry.id
-const hasSerial = (serial: number, caller: Caller): number => serial - caller.serial
-const ascending = (a: number, b: number): number => a - b
 
 export const initial = <C>(settings: Settings): State<C> => ({
   settings,

@@ -1,4 +1,5 @@
 // Which calls share which run, and which results are kept. Keys are numbered by the shell.
+import { hasSerial } from '../collections/orders'
 import * as Sorted from '../collections/sorted'
 import * as Tree from '../collections/tree'
 
@@ -49,7 +50,6 @@ type Draft<C, R> = { -readonly [Field in keyof State<C, R>]: State<C, R>[Field] 
   readonly commands: Array<Command<C, R>>
 }
 
-const hasSerial = (serial: number, item: { readonly serial: number }): number => serial - item.serial
 const hasKey = (key: number, slot: Slot<unknown>): number => key - slot.key
 const expiry = (slot: Slot<unknown>): number => slot.kept?.until ?? Infinity
 const byExpiry = (a: Slot<unknown>, b: Slot<unknown>): number => expiry(a) - expiry(b) || a.serial - b.serial

@@ -1,5 +1,5 @@
 // Where the line goes: drawn over itself on a terminal, and written out anew anywhere else.
-import { report } from '../../runtime/call'
+import { report } from '../../runtime/unhandled'
 import { printableLines } from '../text'
 import { plainLine, terminalLine, type Reading } from './line'
 
