@@ -83,7 +83,14 @@ const sorted: Collection<Sorted.Sorted<number>> = {
   remove: (sequence, item) => Sorted.remove(sequence, item, order),
   dropFirst: (sequence) => Sorted.dropFirst(sequence),
   dropWhile: Sorted.dropWhile,
-  probe(sequence, items) {
+  probe(sequence, items, item, present) {
+    strictEqual(Sorted.find(sequence, item, order), present ? item : undefined)
+    for (const other of [items[0], items[Math.floor(item) % items.length], ...items.slice(-2)].filter(
+      Number.isFinite
+    )) {
+      strictEqual(Sorted.find(sequence, other, order), other)
+      strictEqual(Sorted.find(sequence, other + 0.5, order), undefined)
+    }
     strictEqual(Sorted.first(sequence), items[0])
     strictEqual(Sorted.isEmpty(sequence) ? undefined : Sorted.last(sequence), items.at(-1))
   },

@@ -8,14 +8,20 @@ import { byOrder, type Job } from './job'
 type Jobs<P> = Sorted.Sorted<Job<P>>
 type Lower<P> = Tree.Tree<{ readonly priority: number; readonly jobs: Jobs<P> }>
 
-/** The jobs of the highest priority, and the levels below them if there are any. */
-type Levels<P> = Jobs<P> | { readonly top: Jobs<P>; readonly lower: Lower<P> }
+interface Layers<P> {
+  /** The jobs of the highest priority. */
+  readonly top: Jobs<P>
+  readonly lower: Lower<P>
+  /** Lower jobs that have just come. They are filed together, which copies a level's path once and not for each. */
+  readonly unfiled: Sorted.Tail<Job<P>> | undefined
+}
+
+type Levels<P> = Jobs<P> | Layers<P>
+
+// So many are filed in a few milliseconds.
+export const MOST_UNFILED = 8192
 
 const hasPriority = (priority: number, level: { readonly priority: number }): number => level.priority - priority
-
-const topOf = <P>(line: Levels<P>): Jobs<P> => ('top' in line ? line.top : line)
-
-const lowerOf = <P>(line: Levels<P>): Lower<P> => ('top' in line ? line.lower : Tree.empty)
 
 const jobsAt = <P>(lower: Lower<P>, priority: number): Jobs<P> =>
   Tree.find(lower, priority, hasPriority)?.jobs ?? Sorted.empty
@@ -23,30 +29,45 @@ const jobsAt = <P>(lower: Lower<P>, priority: number): Jobs<P> =>
 const withLevel = <P>(lower: Lower<P>, priority: number, jobs: Jobs<P>): Lower<P> =>
   Tree.set(lower, priority, Sorted.isEmpty(jobs) ? undefined : { priority, jobs }, hasPriority)
 
-function levels<P>(top: Jobs<P>, lower: Lower<P>): Levels<P> {
-  if (Tree.isEmpty(lower)) return top
-  if (!Sorted.isEmpty(top)) return { top, lower }
-  const { priority, jobs } = lower.items[0]
-  return levels(jobs, withLevel(lower, priority, Sorted.empty))
+function filed<P>(lower: Lower<P>, unfiled: Layers<P>['unfiled']): Lower<P> {
+  if (unfiled === undefined) return lower
+  const changed = new Map<number, Jobs<P>>()
+  for (const job of Sorted.tailItems(unfiled)) {
+    const { priority } = job.terms
+    changed.set(priority, Sorted.add<Job<P>>(changed.get(priority) ?? jobsAt(lower, priority), job, byOrder))
+  }
+  for (const [priority, jobs] of changed) lower = withLevel(lower, priority, jobs)
+  return lower
 }
 
-const first = <P>(line: Levels<P>): Job<P> | undefined => Sorted.first(topOf(line))
+function levels<P>(top: Jobs<P>, lower: Lower<P>, unfiled?: Layers<P>['unfiled']): Levels<P> {
+  if (unfiled === undefined && Tree.isEmpty(lower)) return top
+  if (!Sorted.isEmpty(top)) return { top, lower, unfiled }
+  const all = filed(lower, unfiled)
+  const { priority, jobs } = all.items[0]
+  return levels(jobs, withLevel(all, priority, Sorted.empty))
+}
+
+const first = <P>(line: Levels<P>): Job<P> | undefined => Sorted.first('top' in line ? line.top : line)
 
 function add<P>(line: Levels<P>, job: Job<P>): Levels<P> {
-  const top = topOf(line)
-  const lower = lowerOf(line)
   const { priority } = job.terms
-  const highest = Sorted.first(top)?.terms.priority ?? priority
-  if (priority === highest) return levels(Sorted.add<Job<P>>(top, job, byOrder), lower)
-  if (priority > highest) return levels(Sorted.append(Sorted.empty, job), withLevel(lower, highest, top))
-  return levels(top, withLevel(lower, priority, Sorted.add<Job<P>>(jobsAt(lower, priority), job, byOrder)))
+  const highest = first(line)?.terms.priority ?? priority
+  if (!('top' in line) && priority === highest) return Sorted.add<Job<P>>(line, job, byOrder)
+  const { top, lower, unfiled } = 'top' in line ? line : { top: line, lower: Tree.empty, unfiled: undefined }
+  if (priority === highest) return levels(Sorted.add<Job<P>>(top, job, byOrder), lower, unfiled)
+  if (priority > highest) return levels(Sorted.append(Sorted.empty, job), withLevel(lower, highest, top), unfiled)
+  const later = Sorted.linked(unfiled, job)
+  return later.length < MOST_UNFILED ? levels(top, lower, later) : levels(top, filed(lower, later))
 }
 
 function remove<P>(line: Levels<P>, job: Job<P>): Levels<P> {
-  const top = topOf(line)
-  const lower = lowerOf(line)
+  if (!('top' in line)) return Sorted.remove<Job<P>>(line, job, byOrder)
+  const { top, unfiled } = line
   const { priority } = job.terms
-  if (priority === Sorted.first(top)?.terms.priority) return levels(Sorted.remove<Job<P>>(top, job, byOrder), lower)
+  if (priority === Sorted.first(top)?.terms.priority)
+    return levels(Sorted.remove<Job<P>>(top, job, byOrder), line.lower, unfiled)
+  const lower = filed(line.lower, unfiled)
   return levels(top, withLevel(lower, priority, Sorted.remove<Job<P>>(jobsAt(lower, priority), job, byOrder)))
 }
 

@@ -1,6 +1,7 @@
 import { byPriority, roundRobin } from 'fp-ts-scheduler'
 import { defaultTerms, initial, step, waitingJobs, type Discipline } from 'fp-ts-scheduler/core'
-import { explode } from '../support'
+import { MOST_UNFILED } from '../../src/core/levels'
+import { explode, range } from '../support'
 import { trace } from './trace'
 
 const byLabel = roundRobin((job) => job.label)
@@ -68,4 +69,20 @@ test.each<[string, Discipline, string]>([
   const submit = { _tag: 'Submit', now: 0, terms: defaultTerms, payload: 'a' } as const
   const [, commands] = step(initial({ discipline, paused: true }), submit)
   expect(commands).toMatchObject([{ reason: { cause: { message: expect.stringContaining(advice) } } }])
+})
+
+test('a burst of lower jobs keeps its order, though it is filed in several goes and some leave in between', () => {
+  const jobs = range(2.5 * MOST_UNFILED).map((n) => ({ id: n + 1, priority: (n * 7919) % 53, front: n % 11 === 0 }))
+  const leaving = [5, MOST_UNFILED + 300, jobs.length - 1]
+  let state = initial<null>({ paused: true })
+  for (const { id, priority, front } of jobs) {
+    const terms = { ...defaultTerms, priority, front, tracked: true }
+    ;[state] = step(state, { _tag: 'Submit', now: 0, terms, payload: null })
+    if (leaving.includes(id - 1)) [state] = step(state, { _tag: 'Cancel', now: 0, id: id - 1, cause: null })
+  }
+  const orderOf = ({ id, front }) => (front ? -id : id)
+  const expected = jobs
+    .filter(({ id }) => !leaving.includes(id))
+    .sort((a, b) => b.priority - a.priority || orderOf(a) - orderOf(b))
+  expect(waitingJobs(state).map(({ id }) => id)).toEqual(expected.map(({ id }) => id))
 })

@@ -12,7 +12,8 @@ export interface Sorted<A> {
   readonly tail: Tail<A> | undefined
 }
 
-interface Tail<A> {
+/** A list that grows at its end, in constant time. */
+export interface Tail<A> {
   readonly item: A
   readonly length: number
   readonly before: Tail<A> | undefined
@@ -38,7 +39,13 @@ export const isEmpty = (sorted: Sorted<unknown>): boolean => sorted === empty
 
 export const first = <A>(sorted: Sorted<A>): A | undefined => (isEmpty(sorted) ? undefined : sorted.head[sorted.start])
 
-function tailItems<A>(tail: Tail<A>): A[] {
+export const linked = <A>(before: Tail<A> | undefined, item: A): Tail<A> => ({
+  item,
+  length: before === undefined ? 1 : before.length + 1,
+  before
+})
+
+export function tailItems<A>(tail: Tail<A>): A[] {
   const items = new Array<A>(tail.length)
   for (let link: Tail<A> | undefined = tail; link !== undefined; link = link.before) items[link.length - 1] = link.item
   return items
@@ -53,12 +60,27 @@ export function last<A>({ head, middle, tail }: Sorted<A>): A {
   return Tree.isEmpty(middle) ? head[head.length - 1] : Tree.last(middle)
 }
 
+export function find<K, A>(sorted: Sorted<A>, probe: K, compare: Tree.Compare<K, A>): A | undefined {
+  if (isEmpty(sorted)) return undefined
+  const { head, start, middle, tail } = sorted
+  const fromFirst = compare(probe, head[start])
+  if (fromFirst <= 0) return fromFirst === 0 ? head[start] : undefined
+  if (compare(probe, head[head.length - 1]) <= 0) {
+    const item = head[Tree.locate(head, probe, compare, start)]
+    return compare(probe, item) === 0 ? item : undefined
+  }
+  if (!Tree.isEmpty(middle) && compare(probe, Tree.last(middle)) <= 0) return Tree.find(middle, probe, compare)
+  let link = tail
+  while (link !== undefined && compare(probe, link.item) < 0) link = link.before
+  return link !== undefined && compare(probe, link.item) === 0 ? link.item : undefined
+}
+
 /** Adds an item that sorts after all the others. */
 export function append<A>(sorted: Sorted<A>, item: A): Sorted<A> {
   const { head, start, middle, tail } = sorted
   if (isEmpty(sorted)) return make([item], 0, middle, undefined)
-  if (tail?.length === Tree.WIDTH) return make(head, start, afterHead(sorted), { item, length: 1, before: undefined })
-  return make(head, start, middle, { item, length: tail === undefined ? 1 : tail.length + 1, before: tail })
+  if (tail?.length === Tree.WIDTH) return make(head, start, afterHead(sorted), linked(undefined, item))
+  return make(head, start, middle, linked(tail, item))
 }
 
 export const add = <A>(sorted: Sorted<A>, item: A, order: Order<A>): Sorted<A> =>

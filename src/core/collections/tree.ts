@@ -22,8 +22,7 @@ export const empty: Tree<never> = /* @__PURE__ */ node([], undefined)
 export const isEmpty = (tree: Tree<unknown>): boolean => tree.items.length === 0
 
 /** The index of the last item that does not sort after `probe`, or -1. */
-export function locate<K, A>(items: ReadonlyArray<A>, probe: K, compare: Compare<K, A>): number {
-  let low = 0
+export function locate<K, A>(items: ReadonlyArray<A>, probe: K, compare: Compare<K, A>, low: number = 0): number {
   let high = items.length
   while (low < high) {
     const middle = (low + high) >>> 1

@@ -74,15 +74,25 @@ export function obstacle<P>(state: State<P>, job: Job<P>, accepted: boolean): Ob
   return latest
 }
 
-function firstReason<P>(state: State<P>, ask: (limit: Limit<P>) => Reason | undefined): Reason | undefined {
-  return state.limits?.reduce<Reason | undefined>((reason, limit) => reason ?? (limit && ask(limit)), undefined)
+function firstReason<P>(
+  state: State<P>,
+  question: 'refusal' | 'crowding',
+  job: Job<P>,
+  accepted: boolean
+): Reason | undefined {
+  if (state.limits === undefined) return undefined
+  for (const limit of state.limits) {
+    const reason = question === 'refusal' ? limit?.refusal(job, state, accepted) : limit?.crowding?.(job, state)
+    if (reason !== undefined) return reason
+  }
+  return undefined
 }
 
 export const refusal = <P>(state: State<P>, job: Job<P>, accepted: boolean): Reason | undefined =>
-  state.limits && firstReason(state, (limit) => limit.refusal(job, state, accepted))
+  firstReason(state, 'refusal', job, accepted)
 
 export const crowding = <P>(state: State<P>, job: Job<P>): Reason | undefined =>
-  state.limits && firstReason(state, (limit) => limit.crowding?.(job, state))
+  firstReason(state, 'crowding', job, false)
 
 /** Of the reasons for which jobs are kept from the line, the one that ends first. */
 export function keeping<P>({ limits }: State<P>): Obstacle | undefined {

@@ -132,8 +132,9 @@ class Groups<P> implements Limit<P> {
 
   refusal({ terms }: Job<P>, { controls }: Outlook<P>): Reason | undefined {
     if (terms.group === undefined) return undefined
-    const rate = controls.perGroup.rates.find(({ limit, burst = limit }) => terms.cost > burst)
-    return rate && { _tag: 'TooCostly', limit: rate.burst ?? rate.limit }
+    for (const { limit, burst = limit } of controls.perGroup.rates)
+      if (terms.cost > burst) return { _tag: 'TooCostly', limit: burst }
+    return undefined
   }
 
   crowding({ terms: { group } }: Job<P>, outlook: Outlook<P>): Reason | undefined {
