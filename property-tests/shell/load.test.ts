@@ -133,10 +133,11 @@ law(
   )
 )
 
+// Five jobs keep a queue busy into a second turn. One that stays busy for longer is overtaken, as the manual says.
 law(
-  'a race across queues goes to the task that ended first, however busy one of the queues has just been',
+  'a race across queues goes to the task that ended first, though one of the queues has just been busy',
   20,
-  fc.asyncProperty(between(1, 6), hosts, (jobs, host) =>
+  fc.asyncProperty(between(1, 5), hosts, (jobs, host) =>
     onHost(host, async (S, loop) => {
       const [busy, idle] = [S.unsafeMakeQueue(), S.unsafeMakeQueue()]
       let end = (): void => undefined

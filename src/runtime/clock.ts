@@ -1,30 +1,36 @@
 import * as Sorted from '../core/collections/sorted'
+import { Alarm } from './alarm'
 import { isHolding, Lane, pass } from './fairness'
 import { host, timeOn, type Timers } from './host'
 
 export const now = (): number => timeOn(host.timers())
 
-// A longer delay overflows, and fires at once.
-const LONGEST_DELAY = 2 ** 31 - 1
-// A real timer can fire a little early, but not by this much. One that does is a fake of a kind that we do not know.
-const EARLIEST_MS = 20
 const LATE_MS = 2
 
 /** `dueBy` is the time up to which the owner may act: what is due later must wait for other late timers. */
 export type Ring = (dueBy: number) => void
 
+let made = 0
+/** The real timers that have an alarm of their own. */
+let alarms = 0
+
 /** Calls `ring` once, when the clock has reached `at`. Until then it keeps the process alive, even for `Infinity`. */
 export class Timer {
   readonly timers: Timers = host.timers()
-  private handle: ReturnType<typeof setTimeout> | undefined = undefined
+  readonly serial = made++
+  private alarm: Alarm | undefined = undefined
 
   constructor(
     readonly at: number,
     private ring: Ring | undefined,
     delay: number = at - now()
   ) {
-    if (delay < 0 && !this.timers.fake) joinOverdue(this)
-    else this.arm(delay)
+    const { timers } = this
+    if (!timers.fake && (delay < 0 || (delay > 0 && alarms >= host.mostAlarms))) joinLine(this)
+    else {
+      this.alarm = new Alarm(timers, at, delay, this.wake.bind(this))
+      if (!timers.fake) alarms++
+    }
   }
 
   static after(delay: number, ring: Ring): Timer {
@@ -32,69 +38,89 @@ export class Timer {
   }
 
   cancel(): void {
-    const { clear, forgetful } = this.timers
+    if (this.ring === undefined) return
     this.ring = undefined
-    if (this.handle !== undefined && !forgetful) clear(this.handle)
+    if (this.alarm === undefined) leaveLine(this)
+    else this.dropAlarm()
   }
 
   fire(dueBy: number): void {
     const { ring } = this
-    this.ring = undefined
+    this.cancel()
     ring?.(dueBy)
   }
 
-  private arm(delay: number): void {
-    const { set } = this.timers
-    const stretch = Math.min(Math.max(Math.ceil(delay), 0), LONGEST_DELAY)
-    const endsAt = stretch < delay ? timeOn(this.timers) + stretch : this.at
-    this.handle = set(() => this.wake(endsAt), stretch)
+  private wake(time: number): void {
+    const isNext = (Sorted.first(line)?.at ?? Infinity) > this.at
+    if (this.timers.fake || (isNext && isOnTime(this, time))) return this.fire(time)
+    this.dropAlarm()
+    joinLine(this)
   }
 
-  private wake(expected: number): void {
-    const { timers, at } = this
-    this.handle = undefined
-    let time = timeOn(timers)
-    if (expected - time > (timers.fake ? 0 : EARLIEST_MS)) {
-      timers.lead += expected - time
-      time = expected
-    }
-    if (time < at) this.arm(at - time)
-    else if (timers.fake || (time - at < LATE_MS && !serving && !isHolding())) this.fire(time)
-    else joinOverdue(this)
+  private dropAlarm(): void {
+    this.alarm = void this.alarm?.cancel()
+    if (!this.timers.fake) alarms--
   }
 }
 
-// Late timers wait for one look at I/O, so that a reply which has arrived beats them. Then they fire in the order of
-// their times, each after the microtasks of the last, as they would have on time.
+// The line holds the timers that are late or too many, with one alarm for them all. Those that are late wait for one look
+// at I/O, so that a reply which has arrived beats them. Then they fire in the order of their times, each after the
+// microtasks of the last, as they would have on time.
 const MOST_IN_A_TURN = 256
 
 const lane = /* @__PURE__ */ new Lane()
-let overdue: Sorted.Sorted<Timer> = Sorted.empty
-let count = 0
+let line: Sorted.Sorted<Timer> = Sorted.empty
+let alarm: Alarm | undefined
 let serving = false
 
-const inOrderOfArrivalAmongEquals = (added: Timer, other: Timer): number => (added.at < other.at ? -1 : 1)
+const earlier = (a: Timer, b: Timer): number => a.at - b.at || a.serial - b.serial
 
-function joinOverdue(timer: Timer): void {
-  overdue = Sorted.add(overdue, timer, inOrderOfArrivalAmongEquals)
-  count++
-  if (!serving) serve()
+const isOnTime = ({ at }: Timer, time: number): boolean => time - at < LATE_MS && !serving && !isHolding()
+
+function joinLine(timer: Timer): void {
+  line = Sorted.add(line, timer, earlier)
+  if (!serving && timer === Sorted.first(line)) serve()
+}
+
+// An alarm that is set too early is left alone: to ring for nothing once is cheaper than to move it for every timer.
+function leaveLine(timer: Timer): void {
+  line = Sorted.remove(line, timer, earlier)
+  if (Sorted.isEmpty(line)) alarm = void alarm?.cancel()
 }
 
 function serve(): void {
-  serving = count > 0
-  if (!serving) return
-  pass(lane, () => {
-    // Twice as many, since a queue whose timer fires may set one that is late too.
-    for (let turns = Math.min(2 * count, MOST_IN_A_TURN); turns > 0; turns--) host.turn(fireFirst)
-    host.turn(serve)
-  })
+  const first = Sorted.first(line)
+  serving = false
+  if (first === undefined) return
+  const delay = first.at - timeOn(first.timers)
+  if (delay <= 0) {
+    serving = true
+    pass(lane, fireSome)
+  } else if (alarm === undefined || alarm.at > first.at) {
+    alarm?.cancel()
+    alarm = new Alarm(first.timers, first.at, delay, onAlarm)
+  }
 }
 
+function onAlarm(time: number): void {
+  const first = Sorted.first(line)
+  alarm = undefined
+  if (first !== undefined && isOnTime(first, time)) fireFirst()
+  if (!serving) serve()
+}
+
+function fireSome(): void {
+  let due = 0
+  // Twice as many, since a queue whose timer fires may set one that is late too.
+  for (let rest = line; due < MOST_IN_A_TURN && isDue(Sorted.first(rest)); rest = Sorted.dropFirst(rest)) due += 2
+  while (due-- > 0) host.turn(fireFirst)
+  host.turn(serve)
+}
+
+const isDue = (timer: Timer | undefined): boolean => timer !== undefined && timer.at <= timeOn(timer.timers)
+
 function fireFirst(): void {
-  const timer = Sorted.first(overdue)
-  if (timer === undefined) return
-  overdue = Sorted.dropFirst(overdue)
-  count--
-  timer.fire(Sorted.first(overdue)?.at ?? Math.max(timer.at, timeOn(timer.timers)))
+  const timer = Sorted.first(line)
+  if (timer === undefined || !isDue(timer)) return
+  timer.fire(Math.min(Sorted.first(Sorted.dropFirst(line))?.at ?? Infinity, timeOn(timer.timers)))
 }

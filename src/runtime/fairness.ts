@@ -28,6 +28,7 @@ let busiest = everything
 let turnBegun = false
 let turnBeganAt = -Infinity
 let slicesSpent = 0
+let slice = 0
 let sliceBeganAt = 0
 let work = 0
 let lastLookAt = 0
@@ -36,6 +37,7 @@ let stride = 1
 let credit = 0
 
 function beginSlice(time: number): void {
+  slice++
   sliceBeganAt = time
   work = 0
 }
@@ -144,11 +146,13 @@ function resume(): void {
   const lanes = stoppedLanes.splice(0)
   isSliceSpent(Infinity)
   for (const lane of lanes) {
+    const ownSlice = slice
     let isSpent = false
     for (let action = takeNext(lane); action !== undefined; action = isSpent ? undefined : takeNext(lane)) {
       action()
       credit = -1
-      isSpent = isSliceSpent(SLICE_MS / lanes.length) || lane.unfinished !== undefined
+      // The action may itself have passed the gate, and been the one to find the slice spent.
+      isSpent = slice !== ownSlice || isSliceSpent(SLICE_MS / lanes.length) || lane.unfinished !== undefined
     }
     if (isSpent) awaitTurn(lane)
     else lane.stopped = false

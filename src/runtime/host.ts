@@ -11,6 +11,11 @@ export const asyncHooks = /* @__PURE__ */ findAsyncHooks()
 
 const nodeTimers = /* @__PURE__ */ node?.getBuiltinModule?.('node:timers/promises')
 
+const anOwnPromise = /* @__PURE__ */ (async () => undefined)()
+
+/** False if a library has replaced `Promise`. Its callbacks may then share an async context. */
+export const hasOwnPromises = (): boolean => anOwnPromise.constructor === Promise
+
 /** One pair of timer functions, real or fake, with the clock that goes with them. */
 export interface Timers {
   readonly set: typeof setTimeout
@@ -83,7 +88,9 @@ export const host = {
   /** Calls `action` once the event loop has looked for I/O, and after the microtasks of all earlier such calls. */
   turn,
   /** A fake clock says nothing of how long work takes, so there a time slice is so many tasks. */
-  workPerFakeSlice: 2 ** 20
+  workPerFakeSlice: 2 ** 20,
+  /** Node fires all its due timers in one go, so it is given only so many. The rest share one. */
+  mostAlarms: 2048
 }
 
 export const timeOn = ({ clock, lead }: Timers): number => clock.now() + lead

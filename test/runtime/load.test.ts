@@ -138,6 +138,51 @@ describe('timers that are late', () => {
   })
 })
 
+describe('a crowd of timers', () => {
+  const live = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length
+  let stop: AbortController
+  const crowd = () => range(5000).map((n) => S.withSignal(stop.signal)(S.sleep(60_000 - n))())
+  beforeEach(() => void (stop = new AbortController()))
+
+  test("takes only so many of the host's, and leaves none", async () => {
+    const before = live()
+    for (let round = 0; round < 2; round++, stop = new AbortController()) {
+      const sleeping = crowd()
+      expect(live()).toBe(before + host.mostAlarms + 1)
+      stop.abort()
+      await Promise.all(sleeping)
+      expect(live()).toBe(before)
+    }
+  })
+
+  test('holds up no shorter wait, even one behind a wait that was cancelled', async () => {
+    const long = crowd()
+    const [ended, short] = [S.withTimeout(1)(busy(0))(), S.sleep(5)()]
+    await ended
+    clock.time += 5
+    expect(brief(await short)).toBe('undefined')
+    stop.abort()
+    await Promise.all(long)
+  })
+
+  test('lets the loop turn as it falls due', async () => {
+    const slow = S.withTimeout(1, () => (clock.time += 1 / 64))(() => new Promise<never>(() => undefined))
+    const results = range(5000).map(slow)
+    clock.time += 1
+    expect(await longestStall(() => Promise.all(results))).toBeLessThanOrEqual(8)
+  })
+})
+
+test("a queue's crowd of timeouts is told a slice at a time", async () => {
+  const queue = S.unsafeMakeQueue({ paused: true, queueTimeout: 30 })
+  const results = range(10_000).map(() => ((clock.time += 1 / 500), queue.run(busy(0))()))
+  queue.subscribe(() => void (clock.time += 1 / 200))()
+  clock.time += 1000
+  // The last 4,096 are no crowd, and go together.
+  expect(await longestStall(() => results[5000])).toBeLessThanOrEqual(8)
+  await Promise.all(results)
+})
+
 test('a real timer that rings early waits for the rest', async () => {
   const slept = jest.fn()
   const sleeping = S.sleep(1)().then(slept)
