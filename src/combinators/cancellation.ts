@@ -8,7 +8,7 @@ import { failing, left } from '../result'
 import { attempt, callTask } from '../runtime/call'
 import { currentScope } from '../runtime/context'
 import { isSignal, onAbort } from '../runtime/signals'
-import { shielded, supervise, type Stop } from '../runtime/supervise'
+import { shielded, supervise, type Watch } from '../runtime/supervise'
 import { isDefect, isReaction, report } from '../runtime/unhandled'
 import { sleepIn } from '../runtime/waiting'
 import { mismatch } from '../show'
@@ -27,9 +27,7 @@ export const withSignal =
   (signal: AbortSignal) =>
   <E, A>(task: TaskEither<E, A>): TaskEither<E | Fault, A> => {
     if (!isSignal(signal)) return failing(new InvalidOptions([mismatch('signal', 'an AbortSignal', signal)]))
-    const watch = (stop: Stop<Cancelled>): { cancel(): void } => ({
-      cancel: onAbort(signal, (error) => stop(left(error), error))
-    })
+    const watch: Watch<never> = (scope) => ({ cancel: onAbort(signal, scope) })
     return () => (signal.aborted ? Promise.resolve(left(new Cancelled(signal.reason))) : supervise(task, watch))
   }
 

@@ -41,19 +41,19 @@ export function retrying<Handled = unknown>(
 ): <E, A>(f: (attempt: number) => Retriable<Handled, E, A>) => TaskEither<E | Fault, A> {
   const plan = read(RetryOptions, typeof options === 'function' ? { policy: options } : options)
   if (plan._tag === 'Left') return () => failing(plan.left)
-  const within = millis(plan.right.within)
+  const settings = plan.right
+  const within = millis(settings.within)
   return <E, A>(f: (attempt: number) => Retriable<Handled, E, A>) =>
     () => {
       const scope = currentScope()
       if (scope?.cancelled !== undefined) return Promise.resolve(left(scope.cancelled))
       const deadline = within === undefined ? Infinity : now() + within
       // Most first tries succeed, and then this is all that `retry` costs.
-      const after = (first: Either<E | Fault, A>): Either<E | Fault, A> | Promise<Either<E | Fault, A>> =>
-        first._tag === 'Right' ? first : keepTrying<E, A>(plan.right, f, scope, first, deadline).catch(defect)
-      return invoke(scope, firstTry<E, A>, f).then(
-        (result) => after(checked<E | Fault, A>(result)),
-        (cause) => after(defect(cause))
-      )
+      function after(result: Either<E | Fault, A>): Either<E | Fault, A> | Promise<Either<E | Fault, A>> {
+        const first = checked(result)
+        return first._tag === 'Right' ? first : keepTrying<E, A>(settings, f, scope, first, deadline).catch(defect)
+      }
+      return invoke(scope, firstTry<E, A>, f).then(after, (cause) => after(defect(cause)))
     }
 }
 

@@ -7,7 +7,7 @@ import type { Duration } from '../options/settings'
 import { defect, failing, left } from '../result'
 import { Timer } from '../runtime/clock'
 import { currentContext, enter, type Context } from '../runtime/context'
-import { supervise, type Stop } from '../runtime/supervise'
+import { supervise, type Watch } from '../runtime/supervise'
 import { mismatch, show } from '../show'
 
 /** The options of `withTimeout`. */
@@ -65,12 +65,12 @@ export function withTimeout<E2>(
     }
   }
 
-  function watch(stop: Stop<E2 | Timeout | Fault>): Timer | undefined {
+  const watch: Watch<E2 | Timeout | Fault> = (scope, answer) => {
     if (ms === Infinity) return undefined
     const context = onTimeout && currentContext()
     return Timer.after(ms, () => {
       const error = stackless(() => new Cancelled(new Timeout(ms, options)))
-      stop(answerFor(error.reason as Timeout, context), error)
+      scope.cancel(error, error.reason, answer.bind(undefined, answerFor(error.reason as Timeout, context)))
     })
   }
 

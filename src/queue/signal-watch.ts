@@ -18,7 +18,7 @@ export class SignalWatch {
   }
 
   listenIf(isNeeded: boolean): void {
-    if (isNeeded && this.signal !== undefined) this.leave ??= onAbort(this.signal, () => this.look())
+    if (isNeeded && this.signal !== undefined) this.leave ??= onAbort(this.signal, { cancel: () => this.look() })
     else this.leave = void this.leave?.()
   }
 }

@@ -1,5 +1,5 @@
 import type { Cancelled } from '../errors'
-import { tellOnceAllAreMarked } from './sweep'
+import { isTelling, sweep, tellOnceAllAreMarked, type Marked } from './sweep'
 
 /** Told of a cancellation. `reason` is what a signal in the scope should abort with. It must call no user code. */
 export type OnCancel = (error: Cancelled, reason: unknown) => void
@@ -11,13 +11,17 @@ export type Report = (what: string, error: unknown, source?: string) => void
  * A node in the tree of running work. Cancelling it cancels all that is below, as far as any shield.
  * Cancelled work that has not ended is a *leftover*, and stays in the tree with all the scopes above it.
  */
-export class Scope {
+export class Scope implements Marked {
   cancelled: Cancelled | undefined = undefined
   ended = false
   /** Called when a scope that has ended loses its last leftover. */
   onEmpty: (() => void) | undefined = undefined
   /** That of the run which it is in, so that many failures of one kind there are told once. */
   report: Report | undefined = undefined
+  nextMarked: Scope | undefined = undefined
+  isOrigin = false
+  private reason: unknown = undefined
+  private answer: (() => void) | undefined = undefined
   private parent: Scope | undefined = undefined
   // The children are a linked list, so that one of a million leaves in constant time.
   private first: Scope | undefined = undefined
@@ -44,14 +48,26 @@ export class Scope {
   /** `answer` answers the caller, before this scope's own `onCancel` could. */
   cancel(error: Cancelled, reason: unknown = error, answer?: () => void): void {
     if (!this.isLive()) return answer?.()
-    const scopes: Scope[] = [this]
-    for (const scope of scopes) {
-      scope.cancelled = error
-      for (let child = scope.first; child !== undefined; child = child.next) {
-        if (child.isLive() && !child.isShield) scopes.push(child)
-      }
-    }
-    tellOnceAllAreMarked({ size: scopes.length, tell: (index) => scopes[index].onCancel?.(error, reason), answer })
+    if (!isTelling()) return sweep(this.cancel.bind(this, error, reason, answer))
+    this.isOrigin = true
+    this.answer = answer
+    this.mark(error, reason)
+    // Each that is marked joins the end of the chain, so this reaches it in turn.
+    for (let scope = this as Scope | undefined; scope !== undefined; scope = scope.nextMarked)
+      for (let child = scope.first; child !== undefined; child = child.next)
+        if (child.isLive() && !child.isShield) child.mark(error, reason)
+  }
+
+  private mark(error: Cancelled, reason: unknown): void {
+    this.cancelled = error
+    this.reason = reason
+    tellOnceAllAreMarked(this)
+  }
+
+  tell(): void {
+    this.answer?.()
+    this.answer = undefined
+    this.onCancel?.(this.cancelled as Cancelled, this.reason)
   }
 
   /** A shield whose place in the tree was lost, as in a browser, is taken to lie in every scope outside it. */

@@ -1,7 +1,10 @@
 import { Cancelled } from '../errors'
 import { sweep } from './sweep'
 
-type Listener = (error: Cancelled) => void
+/** A scope, or the like. It must call no user code. */
+interface Listener {
+  cancel(error: Cancelled, reason: unknown): void
+}
 
 // One real listener a signal: Node warns of a leak at eleven, and all that share a signal must go in one sweep.
 const listenersOf = new WeakMap<AbortSignal, { readonly all: Set<Listener>; readonly relay: () => void }>()
@@ -11,14 +14,14 @@ export function isSignal(value: unknown): value is AbortSignal {
   return typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function'
 }
 
-/** Calls `listener`, which must call no user code, if the signal aborts, until the function returned is called. */
+/** Cancels `listener` if the signal aborts, until the function returned is called. */
 export function onAbort(signal: AbortSignal, listener: Listener): () => void {
   let listeners = listenersOf.get(signal)
   if (listeners === undefined) {
     const all = new Set<Listener>()
     const relay = (): void => {
       const error = new Cancelled(signal.reason)
-      sweep(() => all.forEach((each) => each(error)))
+      sweep(() => all.forEach((each) => each.cancel(error, error.reason)))
     }
     listeners = { all, relay }
     listenersOf.set(signal, listeners)

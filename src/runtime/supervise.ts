@@ -1,15 +1,15 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import type { Cancelled, Defect } from '../errors'
+import type { Cancelled, Defect, Fault } from '../errors'
 import { checked, defect, left } from '../result'
-import { callTask, invoke } from './call'
+import { attempt, callTask, invoke } from './call'
 import { currentScope } from './context'
 import { asyncHooks } from './host'
 import { Scope } from './scope'
 import { discard } from './unhandled'
 
-/** Answers the caller and cancels the task. Signals in its scope abort with `error.reason`. */
-export type Stop<E> = (answer: Either<E, never>, error: Cancelled) => void
+/** Watches over a task, and may cancel its scope. To give the caller another error, it answers as it cancels. */
+export type Watch<E> = (scope: Scope, answer: (result: Either<E, never>) => void) => { cancel(): void } | undefined
 
 /** Runs a task in a scope that lasts as long as it does. */
 export function runIn<E, A, B>(
@@ -36,7 +36,7 @@ export function runIn<E, A, B>(
  */
 export function supervise<E, A, E2>(
   task: TaskEither<E, A>,
-  startWatch: (stop: Stop<E2>) => { cancel(): void } | undefined
+  startWatch: Watch<E2>
 ): Promise<Either<E | E2 | Cancelled | Defect, A>> {
   return new Promise((resolve) => {
     const parent = currentScope()
@@ -46,19 +46,14 @@ export function supervise<E, A, E2>(
       resolve(result)
     }
     const scope = new Scope(parent, (error) => finish(left(error)))
-    const watch = startWatch((answer, error) => {
-      scope.cancel(error, error.reason, () => resolve(answer))
-    })
+    const watch = startWatch(scope, resolve)
     void runIn(scope, task, (result) => (scope.cancelled ? discard(result, scope) : finish(result)))
   })
 }
 
 /** Runs a task that no cancellation of `parent` reaches. The shield tells `scoped` not to carry a scope into it. */
-export function shielded<E, A>(
-  parent: Scope | undefined,
-  task: TaskEither<E, A>
-): Promise<Either<E | Cancelled | Defect, A>> {
+export function shielded<E, A>(parent: Scope | undefined, task: TaskEither<E, A>): Promise<Either<E | Fault, A>> {
   if (parent !== undefined || asyncHooks === undefined)
     return runIn(new Scope(parent, undefined, true), task, (result) => result)
-  return invoke(undefined, callTask, task).then(checked<E | Cancelled, A>, defect)
+  return attempt(undefined, task)
 }

@@ -6,16 +6,19 @@ import { host, sharedByCopies } from './host'
 
 type Action = () => void
 
-/** A subtree that has been marked. Its root has the index 0. */
+/** A scope that has been marked. They are chained through themselves, so that to mark a crowd allocates nothing. */
 export interface Marked {
-  readonly size: number
-  tell(index: number): void
-  /** Answers the root's caller. */
-  readonly answer: Action | undefined
+  nextMarked: Marked | undefined
+  /** Whether it is the one that was cancelled, and not one below that. */
+  readonly isOrigin: boolean
+  tell(): void
 }
 
 interface Stages {
-  marked: Marked[] | undefined
+  telling: boolean
+  first: Marked | undefined
+  last: Marked | undefined
+  marked: number
   reactions: Action[] | undefined
   afterwards: Action[]
   /** Each does the next part of a crowd, and says whether more is left. */
@@ -23,7 +26,10 @@ interface Stages {
 }
 
 const stages = /* @__PURE__ */ sharedByCopies<Stages>('sweep', {
-  marked: undefined,
+  telling: false,
+  first: undefined,
+  last: undefined,
+  marked: 0,
   reactions: undefined,
   afterwards: [],
   crowds: []
@@ -31,40 +37,52 @@ const stages = /* @__PURE__ */ sharedByCopies<Stages>('sweep', {
 
 /** Runs `mark`, which cancels scopes, and all that follows. A sweep that is begun within another joins it. */
 export function sweep(mark: Action): void {
-  if (stages.marked !== undefined) return mark()
+  if (stages.telling) return mark()
   const reactions = stages.reactions === undefined ? (stages.reactions = []) : undefined
-  const marked: Marked[] = (stages.marked = [])
+  stages.telling = true
   try {
     mark()
-    while (marked.length > 0) tell(marked.splice(0))
+    while (stages.first !== undefined) tellMarked(stages.first)
   } finally {
-    stages.marked = undefined
+    stages.telling = false
     if (reactions !== undefined) finish(reactions)
   }
 }
 
-export const tellOnceAllAreMarked = (subtree: Marked): void => sweep(() => stages.marked?.push(subtree))
+/** Call it within a sweep. */
+export function tellOnceAllAreMarked(scope: Marked): void {
+  if (stages.last === undefined) stages.first = scope
+  else stages.last.nextMarked = scope
+  stages.last = scope
+  stages.marked++
+}
 
-function tell(subtrees: Marked[]): void {
-  if (isCrowd(subtrees.reduce((sum, { size }) => sum + size, 0))) {
-    const parts = tellInParts(subtrees)
-    return inParts(() => parts.next().done !== true)
-  }
-  for (const subtree of subtrees) {
-    subtree.answer?.()
-    for (let index = 0; index < subtree.size; index++) subtree.tell(index)
-  }
+function unchain(scope: Marked): Marked | undefined {
+  const next = scope.nextMarked
+  scope.nextMarked = undefined
+  return next
+}
+
+function tellMarked(first: Marked): void {
+  const parts = isCrowd(stages.marked) ? tellInParts(first) : undefined
+  stages.first = stages.last = undefined
+  stages.marked = 0
+  if (parts !== undefined) return inParts(() => parts.next().done !== true)
+  for (let scope: Marked | undefined = first; scope !== undefined; scope = unchain(scope)) scope.tell()
 }
 
 // A caller is answered last here, so that it finds all below it cancelled, as it would after a small sweep.
-function* tellInParts(subtrees: Marked[]): Generator<void> {
-  let told = 0
-  for (const subtree of subtrees)
-    for (let index = 1; index <= subtree.size; index++) {
-      if (index === subtree.size) subtree.answer?.()
-      subtree.tell(index % subtree.size)
-      if (++told % PART === 0) yield
+function* tellInParts(first: Marked): Generator<void> {
+  let origin = first
+  for (let scope = unchain(first), told = 1; ; scope = unchain(scope), told++) {
+    if (scope?.isOrigin === false) scope.tell()
+    else {
+      origin.tell()
+      if (scope === undefined) return
+      origin = scope
     }
+    if (told % PART === 0) yield
+  }
 }
 
 function finish(reactions: Action[]): void {
@@ -76,7 +94,7 @@ function finish(reactions: Action[]): void {
   }
 }
 
-export const isTelling = (): boolean => stages.marked !== undefined
+export const isTelling = (): boolean => stages.telling
 
 /** Runs `action`, which may call user code, now or when all have been told. */
 export function onceTold(action: Action): void {
