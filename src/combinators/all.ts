@@ -40,8 +40,8 @@ export function traverse<I, E, A>(
 ): (items: Source<I>) => TaskEither<E | Fault, ReadonlyArray<A>> {
   const options = readLimits(Limits, limits, 'f', f)
   return (items) =>
-    over<Limits, I, E, A, E | Fault, ReadonlyArray<A>>(options, items, () => {
-      const values: A[] = []
+    over<Limits, I, E, A, E | Fault, ReadonlyArray<A>>(options, items, (_, places) => {
+      const values = places as A[]
       return {
         taskFor: f,
         collect: (outcome, _, index) => (outcome._tag === 'Left' ? outcome : void place(values, index, outcome.right)),
@@ -71,8 +71,8 @@ export function allSettled<Seen extends Shape<Seen> = Tasks>(
 export function allSettled(limits?: Limits): (tasks: never) => TaskEither<unknown, unknown> {
   const options = readLimits(Limits, limits)
   return inAnyShape((tasks) =>
-    over(options, tasks, () => {
-      const outcomes: Result[] = []
+    over(options, tasks, (_, places) => {
+      const outcomes = places as Result[]
       return {
         taskFor: itself,
         collect: (outcome, _, index) => void place(outcomes, index, outcome),

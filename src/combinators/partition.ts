@@ -52,8 +52,8 @@ export function partition<I extends TaskEither<E, A>, E, A>(
   const hasFunction = typeof first === 'function' || second !== undefined
   const checked = hasFunction ? readLimits(PartitionOptions, second, 'f', first) : readLimits(PartitionOptions, first)
   return (items) =>
-    over<PartitionOptions, I, E, A, never, Partitioned<I, E, A>>(checked, items, ({ key }) => {
-      const outcomes: Array<Either<PartitionFailure<I, E>, A>> = []
+    over<PartitionOptions, I, E, A, never, Partitioned<I, E, A>>(checked, items, ({ key }, places) => {
+      const outcomes = places as Array<Either<PartitionFailure<I, E>, A>>
       return {
         taskFor: typeof first === 'function' ? first : itself,
         keyOf: key,

@@ -81,9 +81,9 @@ export function trial<Args extends ReadonlyArray<unknown> = []>(
 export function trial(given?: TrialOptions): (cases: Source<Case>) => TaskEither<unknown, unknown> {
   const checked = readLimits(TrialOptions, given)
   return (cases) =>
-    over(checked, cases, ({ args = [] }) => {
+    over(checked, cases, ({ args = [] }, places) => {
       const judge = new Judge()
-      const resolvedData: Array<Option<unknown>> = []
+      const resolvedData = places as Array<Option<unknown>>
       const rejected: Array<{ readonly index: number; readonly error: unknown }> = []
       return {
         vet,

@@ -19,7 +19,7 @@ import {
 import { crowding, obstacle, refusal } from './limits/chain'
 import type { Reason } from './protocol'
 import type { State } from './state'
-import { entryOf } from './tracking'
+import { unstartedEntry } from './tracking'
 
 /** Whether a job with this pass may take a slot, time aside. Closing overrides a pause, so that it can finish. */
 export function hasSlot<P>({ running, controls }: State<P>, pass: Pass): boolean {
@@ -31,7 +31,7 @@ export function hasSlot<P>({ running, controls }: State<P>, pass: Pass): boolean
 /** Why the job at the head of the backlog can never start, if that is so. */
 function hopeless<P>(draft: Draft<P>, job: Job<P>): Reason | undefined {
   // The timer may be late, and a job must not start after its time to wait is over.
-  const entry = Sorted.isEmpty(draft.deadlines) ? undefined : entryOf(draft, job.id)
+  const entry = Sorted.isEmpty(draft.deadlines) ? undefined : unstartedEntry(draft, job.id)
   if (entry !== undefined && entry.deadline < draft.now) return { _tag: 'QueueTimeout', ms: entry.allowed }
   const fault = job.pass === 'none' ? draft.controls.discipline.fault?.(draft.line) : undefined
   if (fault !== undefined) return { _tag: 'BrokenDiscipline', cause: fault.cause }

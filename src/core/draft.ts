@@ -21,8 +21,10 @@ export const open = <P, R>(state: State<P>, now: number): Draft<P, R> => ({
   continuing: state.continuing,
   line: state.line,
   keys: state.keys,
-  entries: state.entries,
+  unstarted: state.unstarted,
+  started: state.started,
   deadlines: state.deadlines,
+  wakeAt: state.wakeAt,
   limits: state.limits,
   controls: state.controls
 })
@@ -82,7 +84,6 @@ export function control<P>(
     express: changes.express ?? old.express,
     flushing: changes.flushing ?? old.flushing,
     abandoned: changes.abandoned ?? old.abandoned,
-    wakeAt: changes.wakeAt ?? old.wakeAt,
     plain: false
   }
   controls.plain = isPlain(controls)
@@ -94,4 +95,4 @@ const isPlain = <P>(controls: Controls<P>): boolean =>
   controls.discipline.fault === undefined &&
   controls.allOffers.items.length + controls.flushing === 0 &&
   Sorted.isEmpty(controls.express) &&
-  Math.min(controls.timeout, controls.queueTimeout, controls.wakeAt, -controls.heldUntil) === Infinity
+  Math.min(controls.timeout, controls.queueTimeout, -controls.heldUntil) === Infinity

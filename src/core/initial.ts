@@ -25,7 +25,6 @@ const UNLIMITED: Controls<never> = {
   express: Sorted.empty,
   flushing: 0,
   abandoned: 0,
-  wakeAt: Infinity,
   plain: true
 }
 
@@ -38,8 +37,10 @@ const BLANK: State<never> = {
   continuing: false,
   line: undefined,
   keys: Tree.empty,
-  entries: Tree.empty,
+  unstarted: Sorted.empty,
+  started: Sorted.empty,
   deadlines: Sorted.empty,
+  wakeAt: Infinity,
   limits: undefined,
   controls: UNLIMITED
 }

@@ -7,7 +7,7 @@ import { compareOptionalKeys, delayOf, type Job } from './job'
 import { move } from './limits/chain'
 import type { Reason } from './protocol'
 import type { Entry } from './state'
-import { entryFor, entryOf, retrack } from './tracking'
+import { entryFor, entryOf, retrack, startedEntry, unstartedEntry } from './tracking'
 
 export function reject<P>(draft: Draft<P>, _tag: 'Fail' | 'Refuse', job: Job<P>, reason: Reason): void {
   emit(draft, { _tag, job, reason, waiting: draft.waiting, running: draft.running })
@@ -29,7 +29,7 @@ export function holdOffer<P>(draft: Draft<P>, job: Job<P>): void {
 export function removeOffer<P>(draft: Draft<P>, job: Job<P>): void {
   control(draft, { allOffers: Tree.set<Job<P>, Job<P>>(draft.controls.allOffers, job, undefined, byKeyThenId) })
   move(draft, 'unoffered', job)
-  retrack(draft, entryOf(draft, job.id), undefined)
+  retrack(draft, unstartedEntry(draft, job.id), undefined)
 }
 
 function announce<P>(draft: Draft<P>, job: Job<P>, offered: boolean): void {
@@ -82,7 +82,7 @@ export function startOffered<P>(draft: Draft<P>, job: Job<P>): void {
 export function startWaiting<P>(draft: Draft<P>, job: Job<P>): void {
   move(draft, 'chosen', job)
   draft.waiting--
-  occupySlot(draft, job, entryOf(draft, job.id))
+  occupySlot(draft, job, unstartedEntry(draft, job.id))
 }
 
 function occupySlot<P>(draft: Draft<P>, job: Job<P>, entry: Entry<P> | undefined): void {
@@ -99,7 +99,7 @@ function occupySlot<P>(draft: Draft<P>, job: Job<P>, entry: Entry<P> | undefined
 /** A job's uses of the rates, and its timeout, count from the real call of its task. */
 export function called<P>(draft: Draft<P>, job: Job<P>): void {
   move(draft, 'called', job)
-  const entry = entryOf(draft, job.id)
+  const entry = startedEntry(draft, job.id)
   // No timer could tell less than a millisecond.
   if (entry?.phase === 'running' && draft.now + entry.allowed >= entry.deadline + 1 && entry.deadline < Infinity)
     retrack(draft, entry, entryFor(entry.job, 'running', draft.now, entry.allowed))
@@ -122,7 +122,7 @@ function settle<P, R>(draft: Draft<P, R>, job: Job<P>, entry: Entry<P> | undefin
 }
 
 export function end<P, R>(draft: Draft<P, R>, job: Job<P>, result: R): void {
-  const entry = entryOf(draft, job.id)
+  const entry = startedEntry(draft, job.id)
   if (entry !== undefined) retrack(draft, entry, undefined)
   move(draft, 'ended', job)
   if (entry?.phase === 'abandoned') control(draft, { abandoned: draft.controls.abandoned - 1 })
@@ -140,7 +140,7 @@ function giveUp<P>(draft: Draft<P>, job: Job<P>, entry: Entry<P> | undefined, at
 }
 
 export function linger<P, R>(draft: Draft<P, R>, job: Job<P>, result: R): void {
-  const entry = entryOf(draft, job.id)
+  const entry = startedEntry(draft, job.id)
   if (entry?.phase === 'overdue' || entry?.phase === 'abandoned') return
   giveUp(draft, job, entry, draft.now)
   settle(draft, job, entry, result)
@@ -150,7 +150,7 @@ export function dropWaiting<P>(draft: Draft<P>, job: Job<P>, reason: Reason): vo
   replaceWaiting(draft, job, undefined)
   draft.waiting--
   move(draft, 'dropped', job)
-  retrack(draft, entryOf(draft, job.id), undefined)
+  retrack(draft, unstartedEntry(draft, job.id), undefined)
   leaveFlush(draft, job)
   reject(draft, 'Fail', job, reason)
 }
@@ -162,11 +162,11 @@ export function dropOffer<P>(draft: Draft<P>, job: Job<P>, reason: Reason): void
 
 /** Cancelling only asks: a job that runs keeps its slot, its key and its deadline. */
 export function cancel<P>(draft: Draft<P>, entry: Entry<P>, reason: Reason): void {
-  const { job, phase, deadline, allowed } = entry
+  const { id, job, phase, deadline, allowed } = entry
   if (phase === 'offered') dropOffer(draft, job, reason)
   else if (phase === 'waiting') dropWaiting(draft, job, reason)
   else if (phase === 'running') {
-    retrack(draft, entry, { job, phase: 'cancelled', deadline, allowed })
+    retrack(draft, entry, { id, job, phase: 'cancelled', deadline, allowed })
     reject(draft, 'Fail', job, reason)
   }
 }

@@ -1,49 +1,78 @@
 // A plain job arriving at or leaving a plain scheduler. The general step spends most of its time on such a job in
-// ruling out features. A law holds the two equal.
+// ruling out features, and on the records that it makes. A law holds the two equal.
+//
+// `enter` and `leave` assign to a draft, after their last call, so a stack overflow cannot leave it half changed.
+import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
-import { open } from './draft'
-import { delayOf, newJob, type Job, type Terms } from './job'
+import { open, type Draft } from './draft'
+import { defaultTerms, newJob, type Job, type Terms } from './job'
 import type { Command, Input } from './protocol'
 import type { State } from './state'
 
-type Stepped<P, R> = readonly [State<P>, ReadonlyArray<Command<P, R>>]
-
-const NOTHING: ReadonlyArray<never> = []
-
 const asksNothing = (terms: Terms): boolean =>
-  !terms.tracked && (terms.key ?? terms.timeout ?? terms.queueTimeout ?? terms.group) === undefined
+  terms === defaultTerms ||
+  (!terms.tracked && (terms.key ?? terms.timeout ?? terms.queueTimeout ?? terms.group ?? terms.delay) === undefined)
+
+const isPlain = (state: State<unknown>): boolean =>
+  state.controls.plain && !state.continuing && state.limits === undefined && state.wakeAt === Infinity
+
+/** Whether a `Submit` with these terms would only start its job, or only put it in the line. */
+export const entersPlainly = (state: State<unknown>, terms: Terms): boolean =>
+  isPlain(state) &&
+  asksNothing(terms) &&
+  (state.running < state.controls.concurrency ? state.waiting === 0 : state.waiting < state.controls.capacity)
+
+/** Gives the job, if it starts. */
+export function enter<P>(draft: Draft<P>, now: number, terms: Terms, payload: P): Job<P> | undefined {
+  const job = newJob(draft.nextId, terms, payload)
+  const starts = draft.running < draft.controls.concurrency
+  if (starts) draft.running++
+  else {
+    draft.line = draft.controls.discipline.add(draft.line, job)
+    draft.waiting++
+  }
+  draft.nextId++
+  draft.now = now
+  return starts ? job : undefined
+}
+
+/** Whether an `End` would only settle its job, and hand its slot to the next if one waits. */
+export function leavesPlainly(state: State<unknown>): boolean {
+  if (!isPlain(state) || !Sorted.isEmpty(state.started) || !Sorted.isEmpty(state.unstarted)) return false
+  if (!Tree.isEmpty(state.keys)) return false
+  if (state.waiting === 0) return true
+  const heir = state.controls.discipline.first(state.line)
+  return state.running === state.controls.concurrency && heir !== undefined && asksNothing(heir.terms)
+}
+
+/** Gives the job that starts, if any. */
+export function leave<P>(draft: Draft<P>, now: number): Job<P> | undefined {
+  const { discipline } = draft.controls
+  const heir = draft.waiting === 0 ? undefined : discipline.first(draft.line)
+  if (heir === undefined) draft.running--
+  else {
+    draft.line = discipline.remove(draft.line, heir, true)
+    draft.waiting--
+  }
+  draft.now = now
+  return heir
+}
+
+const startOf = <P>(job: Job<P> | undefined, { waiting, running }: State<P>): Array<Command<P, never>> =>
+  job === undefined ? [] : [{ _tag: 'Start', job, tracked: false, waiting, running }]
 
 /** What `step` gives, if this is such a case. */
-export function shortcut<P, R>(state: State<P>, input: Input<P, R>): Stepped<P, R> | undefined {
-  if (!state.controls.plain || state.continuing || state.limits !== undefined) return undefined
-  if (input._tag === 'End') return leave(state, input.now, input.job, input.result)
-  if (input._tag !== 'Submit' || !asksNothing(input.terms) || delayOf(input) > 0) return undefined
-  return enter(state, input.now, newJob(state.nextId, input.terms, input.payload))
-}
-
-function enter<P, R>(state: State<P>, now: number, job: Job<P>): Stepped<P, R> | undefined {
-  const { concurrency, capacity, discipline } = state.controls
-  const hasSlot = state.running < concurrency
-  if (hasSlot ? state.waiting > 0 : state.waiting >= capacity) return undefined
-  const next = open(state, now)
-  next.nextId++
-  if (hasSlot) return [next, [{ _tag: 'Start', job, tracked: false, waiting: 0, running: ++next.running }]]
-  next.waiting++
-  next.line = discipline.add(state.line, job)
-  return [next, NOTHING]
-}
-
-function leave<P, R>(state: State<P>, now: number, job: Job<P>, result: R): Stepped<P, R> | undefined {
-  const { waiting, running, controls } = state
-  if (!Tree.isEmpty(state.entries) || !Tree.isEmpty(state.keys)) return undefined
-  const settle: Command<P, R> = { _tag: 'Settle', job, result, waiting, running: running - 1 }
-  const next = open(state, now)
-  if (waiting === 0) {
-    next.running--
-    return [next, [settle]]
+export function shortcut<P, R>(
+  state: State<P>,
+  input: Input<P, R>
+): readonly [State<P>, ReadonlyArray<Command<P, R>>] | undefined {
+  if (input._tag === 'Submit' && entersPlainly(state, input.terms)) {
+    const next = open(state, input.now)
+    return [next, startOf(enter(next, input.now, input.terms, input.payload), next)]
   }
-  const heir = controls.discipline.first(state.line)
-  if (running !== controls.concurrency || heir === undefined || !asksNothing(heir.terms)) return undefined
-  next.line = controls.discipline.remove(state.line, heir, true)
-  return [next, [settle, { _tag: 'Start', job: heir, tracked: false, waiting: --next.waiting, running }]]
+  if (input._tag !== 'End' || !leavesPlainly(state)) return undefined
+  const { now, job, result } = input
+  const next = open(state, now)
+  const settle = { _tag: 'Settle', job, result, waiting: state.waiting, running: state.running - 1 } as const
+  return [next, [settle, ...startOf(leave(next, now), next)]]
 }

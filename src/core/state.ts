@@ -31,8 +31,6 @@ export interface Controls<P> {
   readonly flushing: number
   /** Tasks that were given up on and have not ended. */
   readonly abandoned: number
-  /** The time of the last `Wake`. */
-  readonly wakeAt: number
   /** Whether nothing here but concurrency and capacity has a say in who starts. */
   readonly plain: boolean
 }
@@ -52,6 +50,8 @@ export type Phase = 'offered' | 'waiting' | 'running' | 'cancelled' | 'overdue' 
 
 /** A tracked job. Its phase ends at `deadline`, which was set `allowed` milliseconds ahead. */
 export interface Entry<P> {
+  /** The job's, here too so that a search need not visit each job on its way. */
+  readonly id: number
   readonly job: Job<P>
   readonly phase: Phase
   readonly deadline: number
@@ -76,10 +76,14 @@ export interface State<P> {
   readonly line: unknown
   /** @internal */
   readonly keys: Tree.Tree<KeyRecord<P>>
+  /** @internal Entries by id. In two parts, since a job then mostly joins the end of each and leaves from its front. */
+  readonly unstarted: Sorted.Sorted<Entry<P>>
   /** @internal */
-  readonly entries: Tree.Tree<Entry<P>>
+  readonly started: Sorted.Sorted<Entry<P>>
   /** @internal The entries with a deadline, earliest first. */
   readonly deadlines: Sorted.Sorted<Entry<P>>
+  /** @internal The time of the last `Wake`. */
+  readonly wakeAt: number
   /** @internal Absent until one is used. */
   readonly limits: Limits<P> | undefined
   /** @internal */

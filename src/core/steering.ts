@@ -1,5 +1,6 @@
 // What a user does to the backlog by hand.
 import { firstReady, replaceWaiting } from './backlog'
+import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import { control, notify, type Draft } from './draft'
 import { byId, type Job, type Pass, type Terms } from './job'
@@ -81,6 +82,6 @@ export function close<P>(draft: Draft<P>): void {
 export function abort<P>(draft: Draft<P>, cause: unknown, most?: number): void {
   close(draft)
   clear(draft, cause, most)
-  for (const entry of Tree.toArray(draft.entries))
+  for (const entry of Sorted.toArray(draft.started))
     if (entry.phase === 'running') cancel(draft, entry, { _tag: 'Cancelled', cause })
 }

@@ -118,10 +118,7 @@ function planAhead<P>(draft: Draft<P>, nextStartAt: number): void {
   const eligible = nextStartAt <= now
   const deadline = Math.min(Sorted.first(draft.deadlines)?.deadline ?? Infinity, release ?? Infinity)
   const wakeAt = eligible || deadline < nextStartAt ? deadline : nextStartAt
-  if (wakeAt !== draft.controls.wakeAt) {
-    control(draft, { wakeAt })
-    emit(draft, { _tag: 'Wake', at: wakeAt })
-  }
+  if (wakeAt !== draft.wakeAt) emit(draft, { _tag: 'Wake', at: (draft.wakeAt = wakeAt) })
   if (eligible && !draft.continuing) {
     draft.continuing = true
     emit(draft, CONTINUE)

@@ -9,6 +9,7 @@ import { changesFor, termsFor, type QueueOptions } from '../options/queue'
 import { left, type Result } from '../result'
 import { currentScope } from '../runtime/context'
 import { lastLook } from '../runtime/fairness'
+import type { Flight } from '../runtime/flights'
 import { host } from '../runtime/host'
 import { Interpreter, isPaced, needsClock } from '../runtime/interpreter'
 import { Scope } from '../runtime/scope'
@@ -25,10 +26,6 @@ import type { QueueStats, RunningJob } from './types'
 type Untimed<T> = T extends unknown ? Omit<T, 'now'> : never
 type Order = Input<QueuedTask, Result>
 type Failure = Extract<Happening, { reason: unknown }>
-
-// One executor for all promises saves a closure for each job.
-let resolver: ((result: Result) => void) | undefined
-const keepResolver = (resolve: (result: Result) => void): void => void (resolver = resolve)
 
 const refusals = /* @__PURE__ */ new WeakMap<Promise<unknown>, QueueError>()
 
@@ -60,9 +57,9 @@ export class Engine extends Interpreter<QueuedTask> {
   run(terms: Terms, task: TaskEither<unknown, unknown>, onGone?: () => void): Promise<Result> {
     const parent = currentScope()
     if (parent?.cancelled !== undefined) return Promise.resolve(left(parent.cancelled))
-    const outcome = new Promise(keepResolver)
-    const ticket = new QueuedTask(task, resolver)
-    resolver = undefined
+    let caller: ((result: Result) => void) | undefined
+    const outcome = new Promise<Result>((resolve) => (caller = resolve))
+    const ticket = new QueuedTask(task, caller)
     if (parent !== undefined) this.tie(ticket, parent)
     if (onGone !== undefined) ticket.noted().onGone = onGone
     this.submit('Submit', terms, ticket)
@@ -88,15 +85,19 @@ export class Engine extends Interpreter<QueuedTask> {
     const now = this.now()
     if (this.timed) ticket.noted().enqueuedAt = now
     if (terms.tracked) ticket.noted().id = this.state.nextId
-    this.send({ _tag, now, terms, payload: ticket })
+    this.hasChanged = true
+    if (_tag === 'Submit') this.arrive(now, terms, ticket)
+    else this.send({ _tag, now, terms, payload: ticket })
   }
 
   protected obey(command: Command<QueuedTask, Result>, input: Order): void {
     switch (command._tag) {
       case 'Start':
-        return this.obeyStart(command, input)
+        this.announce(command, input.now)
+        return this.obeyStart(command.job, command.tracked, input.now, input._tag === 'End')
       case 'Settle':
-        return this.answer(command, command.result, input.now)
+        this.obeySettle(command.job, command.result)
+        return this.announce(command, input.now, command.result)
       case 'Fail':
       case 'Refuse':
         return this.fail(command, input)
@@ -113,23 +114,25 @@ export class Engine extends Interpreter<QueuedTask> {
     }
   }
 
-  private obeyStart(command: Extract<Happening, { _tag: 'Start' }>, { _tag, now }: Order): void {
-    const { job, tracked } = command
+  protected obeyStart(job: Job<QueuedTask>, tracked: boolean, now: number, afterEnd: boolean): void {
     const ticket = job.payload
     ticket.started = true
     if (this.timed) ticket.noted().startedAt = now
-    if (this.audience.listeners > 0) this.announce(command, now)
     // Only `running` needs this time, so a plain job is spared a reading of the clock.
-    const seen = _tag === 'End' && this.offset === 0 ? lastLook() : undefined
+    const seen = afterEnd && this.offset === 0 ? lastLook() : undefined
     // A job with a key gets a scope, since one that comes later may replace it.
     this.start(job, tracked, this.timed ? now : (seen ?? this.time()), job.terms.key !== undefined)
   }
 
-  private answer(command: Exclude<Happening, { _tag: 'Notice' }>, result: Result, now: number): void {
-    command.job.payload.answer(result)
-    if (this.audience.listeners > 0) this.announce(command, now, result)
+  protected launch(flight: Flight<QueuedTask>): void {
+    flight.job.payload.runInAsyncScope(this.fly, this, flight)
+  }
+
+  protected obeySettle({ payload }: Job<QueuedTask>, result: Result): void {
+    this.hasChanged = true
+    payload.answer(result)
     if (result._tag === 'Right') this.counts.succeeded++
-    else this.noteFailure(tagOf(command), command.job.payload, result.left)
+    else this.noteFailure('Failed', payload, result.left)
   }
 
   private noteFailure(tag: QueueEvent['_tag'], { notes }: QueuedTask, error: unknown): void {
@@ -144,7 +147,10 @@ export class Engine extends Interpreter<QueuedTask> {
     const fromScope = input._tag === 'Cancel' && input.id === command.job.id && tagOfOurs(input.cause) === 'Cancelled'
     const error = fromScope ? (input.cause as Cancelled) : errorFor(command, this.originOf(command.job), this.lane)
     if (command._tag === 'Refuse') ticket.noted().refusal = error
-    this.answer(command, left(error), input.now)
+    const answer = left(error)
+    ticket.answer(answer)
+    this.announce(command, input.now, answer)
+    this.noteFailure(tagOf(command), ticket, error)
     if (!ticket.started) return ticket.scope?.end()
     const cancelled = error._tag === 'Cancelled' ? error : stackless(() => new Cancelled(error))
     this.toStop.push(() => ticket.scope?.cancel(cancelled, error))
@@ -162,9 +168,10 @@ export class Engine extends Interpreter<QueuedTask> {
   }
 
   private announce(command: Happening, at: number, answer?: Result): void {
-    if (this.audience.listeners === 0) return
+    const { audience } = this
+    if (audience.listeners === 0) return
     const event = eventFor(command, at, this.offset, answer, this.timedSince)
-    this.post(() => this.audience.tell(event, command._tag === 'Notice' ? undefined : command.job.payload))
+    this.post(audience.tell.bind(audience, event, command._tag === 'Notice' ? undefined : command.job.payload))
   }
 
   protected override onResult({ payload }: Job<QueuedTask>, result: Result): void {
@@ -173,6 +180,8 @@ export class Engine extends Interpreter<QueuedTask> {
 
   protected override onGone({ payload }: Job<QueuedTask>): void {
     payload.notes?.onGone?.()
+    // Its slot must not go to a job that is as good as cancelled.
+    if (this.clearing !== undefined) this.clearMore()
   }
 
   protected override originOf({ terms }: Job<QueuedTask>): Origin {
@@ -241,7 +250,7 @@ export class Engine extends Interpreter<QueuedTask> {
 
   private trackKeys(): void {
     this.tracksKeys = true
-    const keyed = this.inFlight().filter(({ job }) => job.terms.key !== undefined)
+    const keyed = this.flights.list().filter(({ job }) => job.terms.key !== undefined)
     for (const { job, scope } of keyed) job.payload.scope = scope
     this.steer({ _tag: 'Track', started: keyed.map(({ job }) => job) })
   }
@@ -291,6 +300,6 @@ export class Engine extends Interpreter<QueuedTask> {
   }
 
   running(): RunningJob[] {
-    return runningIn(this.current(), this.inFlight(), this.time())
+    return runningIn(this.current(), this.flights.list(), this.time())
   }
 }

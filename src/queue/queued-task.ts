@@ -1,7 +1,7 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { QueueError } from '../errors'
 import type { Result } from '../result'
-import { Context } from '../runtime/context'
+import { Context, CONTEXT_OPTIONS, CONTEXT_TYPE } from '../runtime/context'
 import type { Ticket } from '../runtime/interpreter'
 import type { Scope } from '../runtime/scope'
 
@@ -34,7 +34,7 @@ export class QueuedTask extends Context implements Ticket {
     private task: TaskEither<unknown, unknown> | undefined,
     private caller: Answer | undefined
   ) {
-    super('fp-ts-scheduler')
+    super(CONTEXT_TYPE, CONTEXT_OPTIONS)
   }
 
   get scope(): Scope | undefined {

@@ -2,7 +2,7 @@
 import { isFull, limitedBy } from '../core/queries'
 import type { State } from '../core/state'
 import { entryOf } from '../core/tracking'
-import type { Flight } from '../runtime/interpreter'
+import type { Flight } from '../runtime/flights'
 import type { QueueEvent } from './events'
 import type { QueueStats, RunningJob } from './types'
 

@@ -9,8 +9,6 @@ import { enter, within, type Context } from './context'
 import type { Report, Scope } from './scope'
 import { isPromiseLike, report, runEffects } from './unhandled'
 
-export { report }
-
 /** How many of our calls are nested on the stack. Beyond `deepest`, work goes on in a microtask, on a fresh one. */
 export const stack = { depth: 0, deepest: 128 }
 

@@ -52,10 +52,10 @@ export const withinCheaply: typeof within = (scope, f, argument) =>
   (ambient.used ? within : duringCall)(scope, f, argument)
 
 class NoContext {
-  constructor(_type: string) {}
+  constructor(_type: string, _options: object) {}
 
-  runInAsyncScope<This, A, B>(f: (this: This, argument: A) => B, self: This, argument: A): B {
-    return f.call(self, argument)
+  runInAsyncScope<This, Args extends unknown[], B>(f: (this: This, ...args: Args) => B, self: This, ...args: Args): B {
+    return f.apply(self, args)
   }
 }
 
@@ -63,8 +63,14 @@ class NoContext {
 export const Context: typeof NoContext = asyncHooks?.AsyncResource ?? NoContext
 export type Context = NoContext
 
-export const currentContext = (): Context => new Context('fp-ts-scheduler')
+export const CONTEXT_TYPE = 'fp-ts-scheduler'
+// Node's own default is an object of a kind that is slow to read.
+export const CONTEXT_OPTIONS = {}
+
+export const currentContext = (): Context => new Context(CONTEXT_TYPE, CONTEXT_OPTIONS)
+
+export const copyOf = (context: Context): Context => context.runInAsyncScope(currentContext, undefined)
 
 /** Calls `f` as its owner would: in that context and that scope, whoever is on the stack now. */
 export const enter = <B>(context: Context, scope: Scope | undefined, f: () => B): B =>
-  context.runInAsyncScope(() => within(scope, f, undefined), undefined, undefined)
+  context.runInAsyncScope(within<undefined, B>, undefined, scope, f, undefined)

@@ -14,7 +14,7 @@ const ROOMY_MAILBOX = 1024
 export const MOST_IN_A_TICK = 512
 
 /** User code's throws are all caught, so a throw in a driver should mean that its caller left too little stack. */
-function isOverflow(cause: unknown): true {
+export function isOverflow(cause: unknown): true {
   if (/stack|recursion/i.test(String(cause))) return true
   throw cause
 }
@@ -53,6 +53,9 @@ export abstract class Driver<State, Input, Command> {
 
   /** Tells the machine that the time it asked to be woken at has come. */
   protected tick?(dueBy: number): void
+
+  /** Does the chore that was kept back in place of a `post` to an empty mailbox, if there is one. */
+  protected doFirst?(): void
 
   /** Called whenever the mailbox is empty, until it has nothing more to do and says false. */
   protected proceed?(): boolean
@@ -93,11 +96,13 @@ export abstract class Driver<State, Input, Command> {
 
   protected drain(): void {
     if (this.draining) return
+    const mustWait = isTelling()
     this.draining = true
-    if (isTelling()) return onceTold(this.resume)
+    if (mustWait) return onceTold(this.resume)
     if (stack.depth >= stack.deepest) return void freshStack.then(this.resume)
     stack.depth++
     try {
+      this.doFirst?.()
       do this.doChores()
       while (this.mayProceed() && (this.proceed?.() === true || this.posted > 0))
       this.draining = false

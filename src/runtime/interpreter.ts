@@ -1,42 +1,28 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import type { Draft } from '../core/draft'
 import { initial } from '../core/initial'
-import type { Job } from '../core/job'
+import type { Job, Terms } from '../core/job'
 import type { Changes, Command, Config, Input } from '../core/protocol'
+import { enter, entersPlainly, leave, leavesPlainly } from '../core/shortcut'
 import type { State } from '../core/state'
-import { step } from '../core/step'
+import { generalStep } from '../core/step'
 import { Defect, type Origin } from '../errors'
 import { checked, left, type Result } from '../result'
 import { callTask, freshStack } from './call'
-import { within, withinCheaply, type Context } from './context'
-import { Driver, MOST_IN_A_TICK } from './driver'
+import { within, withinCheaply } from './context'
+import { Driver, isOverflow, MOST_IN_A_TICK } from './driver'
 import { hold, mustWait } from './fairness'
+import { Flights, listen, type Ending, type Flight } from './flights'
 import { Scope } from './scope'
 import { isCrowd } from './sweep'
 
-/** A job's payload. It is the async context that its task runs in. */
-export interface Ticket extends Context {
+/** A job's payload. */
+export interface Ticket {
   /** Only a job that can be cancelled, or whose leftovers count, has a scope of its own. */
   scope: Scope | undefined
   /** Gives the task, once. */
   takeTask(): TaskEither<unknown, unknown>
 }
-
-/** A task from its `Start` to its `End`. Flights are used again: fresh closures would be much of what a job costs. */
-export interface Flight<T> {
-  job: Job<T>
-  tracked: boolean
-  /** The job's own. */
-  scope: Scope | undefined
-  startedAt: number
-  /** Whether user code may run between its start and its call. */
-  isLate: boolean
-  place: number
-  readonly launch: () => void
-  readonly onValue: (result: Result) => void
-  readonly onThrow: (cause: unknown) => void
-}
-
-const MOST_SPARE_FLIGHTS = 64
 
 export const isPaced = ({ rates, spacing, perGroup }: Changes): boolean =>
   (rates ?? spacing ?? perGroup?.rates) !== undefined
@@ -52,17 +38,29 @@ export abstract class Interpreter<T extends Ticket> extends Driver<State<T>, Inp
   protected timed: boolean
   /** Whether the scheduler must hear of each call. */
   protected paced: boolean
-  private readonly flights: Array<Flight<T>> = []
-  private flying = 0
+  /** Whether chores are being done straight from a callback of `listen`, and so in a copy of the context it had. */
+  protected inListener = false
+  protected readonly flights = new Flights<T>()
+  /** A flight that is launched ahead of the mailbox, which saves a twentieth of a plain job. */
+  private first: Flight<T> | undefined = undefined
 
   constructor(
     config: Config & { readonly confirmsCalls: true },
     private readonly awaitsLeftovers: boolean
   ) {
-    super(step, initial(awaitsLeftovers ? { ...config, grace: config.grace ?? Infinity } : config))
+    super(generalStep, initial(awaitsLeftovers ? { ...config, grace: config.grace ?? Infinity } : config))
     this.timed = awaitsLeftovers || needsClock(config)
     this.paced = isPaced(config)
   }
+
+  /** Obeys a `Start`. `afterEnd` says that it comes of a task's end. */
+  protected abstract obeyStart(job: Job<T>, tracked: boolean, now: number, afterEnd: boolean): void
+
+  /** Has the task called, in its owner's context. */
+  protected abstract launch(flight: Flight<T>): void
+
+  /** Obeys a `Settle`. */
+  protected abstract obeySettle(job: Job<T>, result: Result, running: number): void
 
   /** Told of a task's result before the scheduler is. */
   protected onResult?(job: Job<T>, result: Result): void
@@ -76,11 +74,40 @@ export abstract class Interpreter<T extends Ticket> extends Driver<State<T>, Inp
     return this.timed ? this.time() : 0
   }
 
+  /** Sends `Submit`. Nobody else keeps our state, so the shortcut works on it in place, which saves a quarter of a job. */
+  protected arrive(now: number, terms: Terms, payload: T): void {
+    const state = this.state as Draft<T>
+    if (!entersPlainly(state, terms)) return this.send({ _tag: 'Submit', now, terms, payload })
+    let job = enter(state, now, terms, payload)
+    try {
+      if (job !== undefined) this.obeyStart(job, false, now, false)
+      job = undefined
+      this.drain()
+    } catch (cause) {
+      void freshStack.then(isOverflow.bind(undefined, cause)).then(this.proceedWith.bind(this, job, now, false))
+    }
+  }
+
+  private proceedWith(starting: Job<T> | undefined, now: number, afterEnd: boolean): void {
+    if (starting !== undefined) this.obeyStart(starting, false, now, afterEnd)
+    this.drain()
+  }
+
+  /** Sends `End`, likewise. It comes on a fresh stack. */
+  private depart(now: number, job: Job<T>, result: Result): void {
+    const state = this.state as Draft<T>
+    if (!leavesPlainly(state)) return this.send({ _tag: 'End', now, job, result })
+    const others = state.running - 1
+    const heir = leave(state, now)
+    this.obeySettle(job, result, others)
+    this.proceedWith(heir, now, true)
+  }
+
   protected override tick(dueBy: number): void {
     const { state } = this
     const time = this.time()
     // A step drops all the jobs that have waited too long by its `now`, so a crowd catches up a millisecond at a time.
-    const now = isCrowd(state.waiting) ? Math.max(state.now, Math.min(state.controls.wakeAt + 1, time)) : time
+    const now = isCrowd(state.waiting) ? Math.max(state.now, Math.min(state.wakeAt + 1, time)) : time
     this.send({ _tag: 'Tick', now, dueBy, most: MOST_IN_A_TICK })
   }
 
@@ -91,21 +118,24 @@ export abstract class Interpreter<T extends Ticket> extends Driver<State<T>, Inp
     return true
   }
 
-  protected inFlight(): Array<Flight<T>> {
-    return this.flights.slice(0, this.flying)
-  }
-
-  /** Obeys a `Start`. */
   protected start(job: Job<T>, tracked: boolean, at: number, mayBeTracked: boolean = false): void {
-    const flight = (this.flights[this.flying] ??= this.newFlight(job))
+    const flight = this.flights.spare() ?? this.newFlight(job)
     flight.job = job
     flight.startedAt = at
-    flight.isLate = !this.isPrompt
+    flight.isLate = !this.isPrompt || this.first !== undefined
     flight.tracked = tracked || this.awaitsLeftovers
     if (flight.tracked) flight.scope = job.payload.scope ??= new Scope(this.scope)
     else flight.scope = mayBeTracked ? new Scope(this.scope) : undefined
-    this.post(flight.launch)
-    flight.place = this.flying++
+    if (flight.isLate) this.post(flight.launch)
+    else this.first = flight
+    this.flights.add(flight)
+  }
+
+  protected override doFirst(): void {
+    const { first } = this
+    if (first === undefined) return
+    this.launch(first)
+    this.first = undefined
   }
 
   private newFlight(job: Job<T>): Flight<T> {
@@ -116,28 +146,33 @@ export abstract class Interpreter<T extends Ticket> extends Driver<State<T>, Inp
       startedAt: 0,
       isLate: false,
       place: 0,
-      launch: () => flight.job.payload.runInAsyncScope(this.launch, this, flight),
-      onValue: (result) => this.hear(flight, checked(result)),
-      onThrow: (cause) => this.hear(flight, left(new Defect(cause, this.originOf?.(flight.job))))
+      launch: () => this.launch(flight),
+      onValue: (result) => this.hear(flight, checked(result), true),
+      onThrow: (cause) => this.hear(flight, left(new Defect(cause, this.originOf?.(flight.job))), false)
     }
     return flight
   }
 
-  private launch(flight: Flight<T>): void {
+  /** Calls a task and listens for its end, both in the current context. */
+  protected fly(flight: Flight<T>): void {
+    listen(flight, this.call(flight))
+  }
+
+  protected call(flight: Flight<T>): Ending {
     const own = flight.scope
     const scope = own ?? this.scope
-    let ending: Result | Promise<Result>
     try {
       // Whatever ran between the step and this chore may have cancelled the job.
-      if (scope?.cancelled !== undefined) ending = left(scope.cancelled)
-      else ending = (own === undefined || flight.tracked ? within : withinCheaply)(scope, this.call, flight)
+      if (scope?.cancelled !== undefined) return Promise.resolve(left(scope.cancelled))
+      return Promise.resolve(
+        (own === undefined || flight.tracked ? within : withinCheaply)(scope, this.callInScope, flight)
+      )
     } catch (cause) {
       return void freshStack.then(flight.onThrow.bind(undefined, cause))
     }
-    Promise.resolve(ending).then(flight.onValue, flight.onThrow)
   }
 
-  private readonly call = ({ job, tracked, startedAt, isLate }: Flight<T>): Promise<Result> => {
+  private readonly callInScope = ({ job, tracked, startedAt, isLate }: Flight<T>): Promise<Result> => {
     const task = job.payload.takeTask()
     if (this.paced || (tracked && isLate && this.timed)) {
       const now = this.time()
@@ -146,10 +181,12 @@ export abstract class Interpreter<T extends Ticket> extends Driver<State<T>, Inp
     return callTask(task)
   }
 
-  private hear(flight: Flight<T>, result: Result): void {
+  private hear(flight: Flight<T>, result: Result, fromListener: boolean): void {
     flight.scope?.end()
-    if (mustWait(this.lane)) hold(this.lane, this.land.bind(this, flight, result))
-    else this.land(flight, result)
+    if (mustWait(this.lane)) return hold(this.lane, this.land.bind(this, flight, result))
+    this.inListener = fromListener
+    this.land(flight, result)
+    this.inListener = false
   }
 
   private land(flight: Flight<T>, result: Result): void {
@@ -161,14 +198,9 @@ export abstract class Interpreter<T extends Ticket> extends Driver<State<T>, Inp
   }
 
   private release(flight: Flight<T>, result: Result): void {
-    const { flights } = this
-    const { job, place } = flight
-    const last = flights[--this.flying]
-    flights[(last.place = place)] = last
-    flights[this.flying] = flight
-    flight.job = flight.scope = undefined as never
-    if (flights.length - this.flying > MOST_SPARE_FLIGHTS) flights.pop()
+    const { job } = flight
+    this.flights.remove(flight)
     this.onGone?.(job)
-    this.send({ _tag: 'End', now: this.now(), job, result })
+    this.depart(this.now(), job, result)
   }
 }

@@ -1,3 +1,4 @@
+import * as E from 'fp-ts/Either'
 import * as O from 'fp-ts/Option'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
@@ -108,4 +109,13 @@ for (const [kind, lazy] of lazySources)
 timed('labelled marks any failure, and leaves a success alone', async (work) => {
   const tasks = [work.ok('a'), work.bad('b'), explode].map(S.labelled({ step: 1 }))
   expect(await outcomes(...tasks)).toBe('a@0 !{label:{step:1} error:b}@0 !{label:{step:1} error:Defect}@0')
+})
+
+test("results are a plain, full array, and the caller's is neither changed nor read again", async () => {
+  class Ids extends Array<number> {}
+  const ids = Object.assign(new Ids(3), { 0: 7, 2: 9 })
+  const running = S.traverse((id) => TE.right(String(id)), { concurrency: 1 })(ids)()
+  ids[2] = 0
+  expect(await running).toStrictEqual(E.right(['7', 'undefined', '9']))
+  expect([...ids]).toEqual([7, undefined, 0])
 })

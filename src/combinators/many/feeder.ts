@@ -5,8 +5,10 @@ import { hasVacancy } from '../../core/queries'
 import type { Fault } from '../../errors'
 import { checkedKey } from '../../options/settings'
 import { defect, type Result } from '../../result'
-import { Context, enter } from '../../runtime/context'
+import { copyOf, currentContext, enter, type Context } from '../../runtime/context'
 import { breakOff, mustWait, pass } from '../../runtime/fairness'
+import { listen, type Flight } from '../../runtime/flights'
+import { hasOwnPromises } from '../../runtime/host'
 import { Interpreter, type Ticket } from '../../runtime/interpreter'
 import type { Scope } from '../../runtime/scope'
 import { onceTold } from '../../runtime/sweep'
@@ -17,19 +19,17 @@ import type { Reader } from './reader'
 const READ_AHEAD = 1024
 /** So many items start together, however busy the process is. */
 const BURST = 1024
-const MADE_TOGETHER = 32
 
-// Each has a context of its own, or what one task enters with `enterWith` would pass to the next.
-export class Item<I> extends Context implements Ticket {
+export class Item<I> implements Ticket {
   scope: Scope | undefined = undefined
 
   constructor(
     private readonly plan: Pick<Plan<I, unknown, unknown, Result>, 'taskFor'>,
     readonly item: I,
-    readonly index: number
-  ) {
-    super('fp-ts-scheduler')
-  }
+    readonly index: number,
+    /** As the source or the key's function left it. With neither, no user code ever runs in the run's own context. */
+    readonly context: Context | undefined
+  ) {}
 
   takeTask(): TaskEither<unknown, unknown> {
     return this.plan.taskFor(this.item, this.index)
@@ -47,7 +47,6 @@ export abstract class Feeder<I, E, A, Answer extends Result> extends Interpreter
   protected source: 'ready' | 'yielding an item' | 'reading' | 'resting' | 'ended' = 'ready'
   protected read = 0
   protected answered = false
-  private readonly made: Array<Item<I>> = []
   private burst = 0
 
   abstract finish(answer: Answer | undefined): void
@@ -93,15 +92,20 @@ export abstract class Feeder<I, E, A, Answer extends Result> extends Interpreter
   private feed(): void {
     const { context, scope, reader, plan } = this
     if (reader.items === undefined || plan.keyOf !== undefined) return enter(context, scope, this.readNext.bind(this))
-    // No user code is needed, so items are made many at a time: the context is then entered once for them all.
-    if (this.made.length === 0) context.runInAsyncScope(this.makeItems, this, reader.items)
-    this.read++
-    this.send({ _tag: 'Submit', now: this.now(), terms: defaultTerms, payload: this.made.pop() as Item<I> })
+    const index = this.read++
+    this.arrive(this.now(), defaultTerms, new Item(plan, reader.items[index], index, undefined))
   }
 
-  private makeItems(items: ReadonlyArray<I>): void {
-    for (let index = Math.min(this.read + MADE_TOGETHER, items.length) - 1; index >= this.read; index--)
-      this.made.push(new Item(this.plan, items[index], index))
+  // Each task has a context of its own, or what one enters with `enterWith` would pass to the next. To make one costs
+  // a sixth of an item on Node 20, so the task that follows another takes the copy that the other's listener runs in.
+  protected launch(flight: Flight<Item<I>>): void {
+    const own = flight.job.payload.context
+    if (own !== undefined) return own.runInAsyncScope(this.fly, this, flight)
+    const { context } = this
+    const hasCopy = this.inListener && hasOwnPromises()
+    this.inListener = false
+    const ending = hasCopy ? this.call(flight) : copyOf(context).runInAsyncScope(this.call, this, flight)
+    context.runInAsyncScope(listen<Item<I>>, undefined, flight, ending)
   }
 
   private readNext(): void {
@@ -151,7 +155,7 @@ export abstract class Feeder<I, E, A, Answer extends Result> extends Interpreter
     }
     if (this.answered) return
     const terms = key === undefined ? defaultTerms : { ...defaultTerms, key }
-    this.send({ _tag: 'Submit', now: this.now(), terms, payload: new Item(this.plan, item, index) })
+    this.arrive(this.now(), terms, new Item(this.plan, item, index, currentContext()))
   }
 
   protected closeSource(): void {

@@ -19,11 +19,17 @@ export function readLimits<O>(codec: t.Type<O>, given: unknown, ...callback: [] 
   return checked?._tag === 'Left' ? checked : read(codec, given === undefined ? {} : given)
 }
 
+/**
+ * `places` is for `place`. It is the run's own copy of a collection, in which a result can take over from its item:
+ * to grow a second array would cost a tenth of the run, and stall a long one.
+ */
+type PlanFor<O, I, E, A, Answer extends Result> = (options: O, places: unknown[]) => Plan<I, E, A, Answer>
+
 /** Sets up a run in the current scope, or says why there can be none. */
 export function prepare<O extends Limits<E, A>, I, E, A, Answer extends Result>(
   options: Either<Fault, O>,
   source: Source<I>,
-  planFor: (options: O) => Plan<I, E, A, Answer>,
+  planFor: PlanFor<O, I, E, A, Answer>,
   resolve: (answer: Answer | Either<Fault, never>) => void
 ): Either<Fault, Run<I, E, A, Answer>> {
   if (options._tag === 'Left') return options
@@ -32,7 +38,7 @@ export function prepare<O extends Limits<E, A>, I, E, A, Answer extends Result>(
   const reader = openSource(source)
   return reader._tag === 'Left'
     ? reader
-    : right(new Run(parent, reader.right, options.right, planFor(options.right), resolve))
+    : right(new Run(parent, reader.right, options.right, planFor(options.right, reader.right.items ?? []), resolve))
 }
 
 /** The task that carries out a plan, made afresh for each run, over a source. */
@@ -40,7 +46,7 @@ export const over =
   <O extends Limits<E, A>, I, E, A, E2, B>(
     options: Either<Fault, O>,
     source: Source<I>,
-    planFor: (options: O) => Plan<I, E, A, Either<E2, B>>
+    planFor: PlanFor<O, I, E, A, Either<E2, B>>
   ): TaskEither<E2 | Fault, B> =>
   () =>
     new Promise((resolve) => {

@@ -1,7 +1,8 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import { InvalidOptions, type Fault } from '../../errors'
 import { defect, left, right } from '../../result'
-import { observe, report } from '../../runtime/call'
+import { observe } from '../../runtime/call'
+import { report } from '../../runtime/unhandled'
 import type { Context } from '../../runtime/context'
 import { mismatch } from '../../show'
 import type { Source } from './types'
@@ -38,7 +39,7 @@ export class Reader<I> {
 
   constructor(
     private readonly source: Boxed<I>,
-    readonly items: ReadonlyArray<I> | undefined,
+    readonly items: I[] | undefined,
     private iterator?: Iterator<I> | AsyncIterator<I>,
     readonly isAsync: boolean = false
   ) {}
@@ -81,8 +82,8 @@ export function openSource<I>(source: Source<I>): Either<Fault, Reader<I>> {
   const boxed: Boxed<I> = Object(source)
   try {
     // A copy, so that the total stays true whatever happens to the collection.
-    if (Array.isArray(source)) return right(new Reader(boxed, source.slice()))
-    if (source instanceof Set || source instanceof Map) return right(new Reader(boxed, [...source] as I[]))
+    if (Array.isArray(source) || source instanceof Set || source instanceof Map)
+      return right(new Reader(boxed, [...source] as I[]))
     if (spent.has(boxed)) return left(new InvalidOptions([SPENT]))
     const later = boxed.getReader ? iterateWebStream(boxed.getReader()) : boxed[Symbol.asyncIterator]?.()
     const iterator = later ?? boxed[Symbol.iterator]?.()

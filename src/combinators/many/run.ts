@@ -1,4 +1,5 @@
 import type { Either } from 'fp-ts/lib/Either.js'
+import type { Job } from '../../core/job'
 import type { Command } from '../../core/protocol'
 import { Cancelled, Defect, stackless, type Fault } from '../../errors'
 import { millis } from '../../options/duration'
@@ -50,9 +51,17 @@ export class Run<I, E, A, Answer extends Result> extends Feeder<I, E, A, Answer>
   }
 
   protected obey(command: Command<Item<I>, Result>, { now }: { readonly now: number }): void {
-    if (command._tag === 'Start') this.start(command.job, command.tracked, now)
-    else if (command._tag === 'Settle') this.post(this.settleJob.bind(this, command))
+    if (command._tag === 'Start') this.obeyStart(command.job, command.tracked, now)
+    else if (command._tag === 'Settle') this.obeySettle(command.job, command.result, command.running)
     else if (command._tag === 'Wake' && !this.answered) this.wake(command.at)
+  }
+
+  protected obeyStart(job: Job<Item<I>>, tracked: boolean, now: number): void {
+    this.start(job, tracked, now)
+  }
+
+  protected obeySettle({ payload: { item, index } }: Job<Item<I>>, result: Result, running: number): void {
+    this.post(this.settle.bind(this, result as Either<E | Fault, A>, item, index, running))
   }
 
   protected sourceThrew(cause: unknown): void {
@@ -67,10 +76,6 @@ export class Run<I, E, A, Answer extends Result> extends Feeder<I, E, A, Answer>
     this.source = 'ended'
     this.reader.exhaust()
     this.conclude()
-  }
-
-  private settleJob({ job, result, running }: Extract<Command<Item<I>, Result>, { _tag: 'Settle' }>): void {
-    this.settle(result as Either<E | Fault, A>, job.payload.item, job.payload.index, running)
   }
 
   protected settle(outcome: Either<E | Fault, A>, item: I, index: number, running: number): void {
