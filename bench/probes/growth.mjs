@@ -14,19 +14,21 @@ const backlog = (optionsOf) => (S, jobs) => {
   return burst((i) => (optionsOf === undefined ? queue.run : queue.runWith(optionsOf(i)))(task(i))(), jobs)
 }
 
+const cancelled = (stride) => (S, jobs) => {
+  const queue = S.unsafeMakeQueue({ paused: true })
+  const handles = submitAll((i) => queue.fork(task(i))(), jobs)
+  for (let i = 0; i < jobs; i++) handles[(i * stride) % jobs].cancel()
+  assert.equal(queue.stats().cancelled, jobs)
+}
+
 const backlogs = {
   Plain: backlog(),
   '1,000 priorities': backlog((i) => ({ priority: priorityOf(i) })),
   'Rising priorities': backlog((i) => ({ priority: i })),
   'One key': backlog(() => ({ key: 'one' })),
   'A key each': backlog((i) => ({ key: i })),
-  'Forked, then cancelled one by one'(S, jobs) {
-    const queue = S.unsafeMakeQueue({ paused: true })
-    const handles = submitAll((i) => queue.fork(task(i))(), jobs)
-    // In a scattered order, so that most leave from the middle of the line.
-    for (let i = 0; i < jobs; i++) handles[(i * 7919) % jobs].cancel()
-    assert.equal(queue.stats().cancelled, jobs)
-  }
+  'Forked, then each cancelled, in order': cancelled(1),
+  'Forked, then each cancelled, scattered': cancelled(7919)
 }
 
 export async function sampler(name, jobs) {

@@ -95,6 +95,13 @@ const cases = {
     const tryNumber = (n) => (n < MILLION ? async () => ({ _tag: 'Left', left: n }) : task(n))
     return oneRun(S.retrying({ attempts: Infinity })(tryNumber), ({ right }) => assert.equal(right, MILLION))
   },
+  'A copy of a million items, with no library'() {
+    const items = numbers(MILLION)
+    return oneRun(
+      async () => [...items],
+      (copy) => checkInOrder(copy, MILLION)
+    )
+  },
   '`traverse` of a million, limited': traversal({ concurrency }),
   '`traverse` of a million, unlimited': traversal(),
 

@@ -51,17 +51,27 @@ export class Scope implements Marked {
     if (!isTelling()) return sweep(this.cancel.bind(this, error, reason, answer))
     this.isOrigin = true
     this.answer = answer
-    this.mark(error, reason)
-    // Each that is marked joins the end of the chain, so this reaches it in turn.
-    for (let scope = this as Scope | undefined; scope !== undefined; scope = scope.nextMarked)
-      for (let child = scope.first; child !== undefined; child = child.next)
-        if (child.isLive() && !child.isShield) child.mark(error, reason)
-  }
-
-  private mark(error: Cancelled, reason: unknown): void {
     this.cancelled = error
     this.reason = reason
-    tellOnceAllAreMarked(this)
+    if (this.first === undefined) tellOnceAllAreMarked(this, this, 1)
+    else this.markBelow(error, reason)
+  }
+
+  // A crowd is marked in one go, by code that has seldom run. So a leaf is visited once, and costs no call.
+  private markBelow(error: Cancelled, reason: unknown): void {
+    const parents: Scope[] = [this]
+    let last = parents[0]
+    let count = 0
+    for (const parent of parents)
+      for (let child = parent.first; child !== undefined; child = child.next) {
+        if (child.ended || child.cancelled !== undefined || child.isShield) continue
+        child.cancelled = error
+        child.reason = reason
+        last = last.nextMarked = child
+        count++
+        if (child.first !== undefined) parents.push(child)
+      }
+    tellOnceAllAreMarked(this, last, count + 1)
   }
 
   tell(): void {

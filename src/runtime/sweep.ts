@@ -49,12 +49,12 @@ export function sweep(mark: Action): void {
   }
 }
 
-/** Call it within a sweep. */
-export function tellOnceAllAreMarked(scope: Marked): void {
-  if (stages.last === undefined) stages.first = scope
-  else stages.last.nextMarked = scope
-  stages.last = scope
-  stages.marked++
+/** Takes a chain of `count` scopes. Call it within a sweep. */
+export function tellOnceAllAreMarked(first: Marked, last: Marked, count: number): void {
+  if (stages.last === undefined) stages.first = first
+  else stages.last.nextMarked = first
+  stages.last = last
+  stages.marked += count
 }
 
 function unchain(scope: Marked): Marked | undefined {
@@ -109,9 +109,10 @@ export const afterSweep = (action: Action): void => void stages.afterwards.push(
 
 // To tell a crowd in one go would stall the event loop. So a part is told in each turn, and meanwhile the sweep is not
 // over: no ending is heard, and whoever asks a queue about its jobs has the rest told at once.
-export const PART = 1024
+export const PART = 256
+const MOST_IN_ONE_GO = 4096
 
-export const isCrowd = (size: number): boolean => size > 4 * PART && !host.timers().fake
+export const isCrowd = (size: number): boolean => size > MOST_IN_ONE_GO && !host.timers().fake
 
 export function inParts(doPart: () => boolean): void {
   if (stages.crowds.push(doPart) === 1) breakOff(goOn)
