@@ -24,5 +24,21 @@ const look = pipe(
 const seen = await Promise.all(['a', 'b'].map((name) => storage.run(name, S.all()([look, look]))))
 assert.equal(seen.map(({ right }) => right).join(' '), 'a,a b,b', "a job has its caller's context")
 
+async function lookThenEnter() {
+  const store = storage.getStore()
+  storage.enterWith('the task before')
+  return { _tag: 'Right', right: store }
+}
+const stores = await storage.run('a', S.all({ concurrency: 1 })([lookThenEnter, lookThenEnter, lookThenEnter]))
+assert.equal(stores.right.join(), 'a,a,a', "a run's tasks do not see what the others have entered")
+
+const stop = new AbortController()
+const signals = []
+const crowd = S.withSignal(stop.signal)(S.fromPromise((signal) => new Promise(() => signals.push(signal)), String))
+const answers = Promise.all(Array.from({ length: 5000 }, crowd))
+stop.abort()
+assert.equal(signals.filter((signal) => signal.aborted).length, 5000, 'a signal in a crowd is aborted when it is read')
+await answers
+
 const endless = S.retry({ attempts: Infinity })(TE.left('down'))
 assert.equal((await S.withTimeout(20)(endless)()).left._tag, 'Timeout', 'instant tasks let a timer fire')

@@ -4,38 +4,28 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import { Defect, type Cancelled, type Fault } from '../errors'
 import { checked, defect, left, right } from '../result'
 import { callTask, invoke } from '../runtime/call'
-import { currentContext, currentScope, enter } from '../runtime/context'
-import { Scope } from '../runtime/scope'
-import { onceTold } from '../runtime/sweep'
+import { currentScope } from '../runtime/context'
+import { OwnSignal } from '../runtime/own-signal'
 import { markAsReaction, report } from '../runtime/unhandled'
 
 /** Calls `start` with a signal tied to the current scope, and unties it as soon as the work has ended. */
 function withOwnSignal<T, E, A>(
-  start: (signal: AbortSignal, untie: () => void) => PromiseLike<T>,
+  start: (own: OwnSignal) => PromiseLike<T>,
   onValue: (value: T) => Either<E, A>,
   onFailure: (cause: unknown, cancelled: Cancelled | undefined) => Either<E, A>
 ): TaskEither<E | Fault, A> {
   return async () => {
     const scope = currentScope()
     if (scope?.cancelled !== undefined) return left(scope.cancelled)
-    const controller = new AbortController()
-    const context = scope && currentContext()
-    const tie: Scope = new Scope(
-      scope,
-      context && ((_, reason) => onceTold(() => tie.ended || enter(context, undefined, () => controller.abort(reason))))
-    )
+    const own = new OwnSignal(scope)
     let started = false
     try {
-      const value = await invoke(
-        scope,
-        (signal) => ((started = true), start(signal, () => tie.end())),
-        controller.signal
-      )
+      const value = await invoke(scope, () => ((started = true), start(own)), undefined)
       return started ? onValue(value as T) : (value as Either<Cancelled, never>)
     } catch (cause) {
-      return onFailure(cause, tie.cancelled)
+      return onFailure(cause, own.tie.cancelled)
     } finally {
-      tie.end()
+      own.untie()
     }
   }
 }
@@ -54,7 +44,7 @@ function rejection(cause: unknown, cancelled: Cancelled | undefined): Either<Def
  * `f` is a `ReaderTaskEither<AbortSignal, E, A>`.
  */
 export const cancellable = <E, A>(f: (signal: AbortSignal) => TaskEither<E, A>): TaskEither<E | Fault, A> =>
-  withOwnSignal<Either<E, A>, E | Fault, A>((signal) => callTask(f(signal)), checked, rejection)
+  withOwnSignal<Either<E, A>, E | Fault, A>(({ signal }) => callTask(f(signal)), checked, rejection)
 
 /**
  * As `TE.tryCatch`, with a signal. A rejection that follows the abort gives `Cancelled`, without `onRejected`.
@@ -68,7 +58,7 @@ export const fromPromise = <E, A>(
   onRejected: (reason: unknown) => E
 ): TaskEither<E | Fault, A> =>
   withOwnSignal<A, E | Fault, A>(
-    (signal) => f(signal),
+    ({ signal }) => f(signal),
     right,
     (reason, cancelled) => {
       try {
@@ -87,19 +77,19 @@ export const fromCallback = <E, A = void>(
   f: (done: (error: E | null | undefined, value?: A) => void, signal: AbortSignal) => void
 ): TaskEither<E | Fault, A> =>
   withOwnSignal<Either<E, A>, E | Fault, A>(
-    (signal, untie) =>
+    (own) =>
       new Promise((resolve, reject) => {
         let isDone = false
         const done: Parameters<typeof f>[0] = (error, value) => {
           isDone = true
-          untie()
+          own.untie()
           resolve(error === null || error === undefined ? right(value as A) : left(error))
         }
         const fail = (cause: unknown): void =>
           isDone ? report('a task failed after it was done', cause) : reject(cause)
         try {
           // An async function that rejects would otherwise never be heard of.
-          Promise.resolve<unknown>(f(done, signal)).catch(fail)
+          Promise.resolve<unknown>(f(done, own.signal)).catch(fail)
         } catch (cause) {
           fail(cause)
         }

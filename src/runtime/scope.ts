@@ -13,6 +13,8 @@ export type Report = (what: string, error: unknown, source?: string) => void
  */
 export class Scope implements Marked {
   cancelled: Cancelled | undefined = undefined
+  /** What a signal in it aborts with, once it is cancelled. */
+  reason: unknown = undefined
   ended = false
   /** Called when a scope that has ended loses its last leftover. */
   onEmpty: (() => void) | undefined = undefined
@@ -20,7 +22,6 @@ export class Scope implements Marked {
   report: Report | undefined = undefined
   nextMarked: Scope | undefined = undefined
   isOrigin = false
-  private reason: unknown = undefined
   private answer: (() => void) | undefined = undefined
   private parent: Scope | undefined = undefined
   // The children are a linked list, so that one of a million leaves in constant time.

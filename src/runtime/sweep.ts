@@ -104,6 +104,9 @@ export function onceTold(action: Action): void {
 
 export const isSweeping = (): boolean => stages.reactions !== undefined || stages.crowds.length > 0
 
+/** Whether this code runs between two parts of a crowd, when some that are marked have not been told. */
+export const isBetweenParts = (): boolean => stages.reactions === undefined && stages.crowds.length > 0
+
 /** During a sweep: runs `action` when it is over. */
 export const afterSweep = (action: Action): void => void stages.afterwards.push(action)
 

@@ -77,3 +77,44 @@ test('a timeout over a crowd gives Timeout, once every signal has aborted', asyn
   const result = await S.withTimeout(1)(() => Promise.race(range(SIZE).map(task)))()
   expect([brief(result), aborted]).toEqual(['!Timeout', SIZE])
 })
+
+test("a task's signal passes for any other", async () => {
+  const look = async (signal: AbortSignal) => {
+    signal.throwIfAborted()
+    return [signal.constructor, Object.getPrototypeOf(signal).constructor.name, AbortSignal.any([signal]).aborted]
+  }
+  expect(await S.withTimeout('1h')(S.fromPromise(look, String))()).toEqual(E.right([AbortSignal, 'AbortSignal', false]))
+})
+
+describe('a task in a crowd, which goes on before its turn to be told,', () => {
+  async function wake(then: (signal: AbortSignal) => unknown) {
+    const controller = new AbortController()
+    const signals: AbortSignal[] = []
+    let heard = 0
+    const gate = new Promise((open) => (controller.signal.onabort = open))
+    async function task(signal: AbortSignal) {
+      signals.push(Object.assign(signal, { onabort: () => heard++ }))
+      await gate
+      return then(signal)
+    }
+    const results = range(SIZE).map(S.withSignal(controller.signal)(S.fromPromise(task, String)))
+    controller.abort('stop')
+    expect(kinds(await Promise.all(results))).toEqual(['!Cancelled'])
+    return { heard, signals }
+  }
+
+  test.each<[string, (signal: AbortSignal) => boolean]>([
+    ['aborted', (signal) => !signal.aborted],
+    ['reason', (signal) => signal.reason !== 'stop'],
+    ['throwIfAborted', (signal) => (signal.throwIfAborted(), true)]
+  ])('is stopped by a look at %s', async (_, mayGoOn) => {
+    let commits = 0
+    const { heard } = await wake((signal) => mayGoOn(signal) && commits++)
+    expect([commits, heard]).toEqual([0, SIZE])
+  })
+
+  test('has its signal aborted, once, though it ends without a look', async () => {
+    const { heard, signals } = await wake(() => undefined)
+    expect([heard, signals.every((signal) => signal instanceof AbortSignal && signal.aborted)]).toEqual([SIZE, true])
+  })
+})
