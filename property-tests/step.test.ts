@@ -3,7 +3,7 @@ import * as fc from 'fast-check'
 import { step } from 'fp-ts-scheduler/core'
 import { shortcut } from '../src/core/shortcut'
 import { generalStep } from '../src/core/step'
-import { history, plainHistory, playHistory, type History } from './generators/histories'
+import { almostPlainHistory, history, plainHistory, playHistory, type History } from './generators/histories'
 import { law, SEED } from './runs'
 import type { Step } from './step/lockstep'
 import { deepFreeze } from './step/values'
@@ -47,8 +47,11 @@ function shortcutsIn(moves: History): string[] {
 
 law(
   'wherever the shortcut applies, it gives the state and the commands of the general step',
-  300,
-  fc.property(fc.oneof({ arbitrary: plainHistory, weight: 4 }, history), (moves) => void shortcutsIn(moves))
+  400,
+  fc.property(
+    fc.oneof({ arbitrary: plainHistory, weight: 4 }, { arbitrary: almostPlainHistory, weight: 2 }, history),
+    (moves) => void shortcutsIn(moves)
+  )
 )
 
 test('the shortcut applies to a good share of the arrivals and ends that the law tries', () => {

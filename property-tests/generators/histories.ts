@@ -92,6 +92,32 @@ export const plainHistory: fc.Arbitrary<History> = fc.record({
   )
 })
 
+/** At the edge of the shortcut: keys and timeouts, which a job may have while it waits there, but not to start. */
+export const almostPlainHistory: fc.Arbitrary<History> = fc.record({
+  setup: fc.record({ concurrency: between(1, 2), timeout: fc.constantFrom(Infinity, 5) }),
+  observed: fc.constant(false),
+  plans: plans(
+    weighted<Plan>(
+      [
+        8,
+        fc
+          .oneof(
+            sparse<Request>(3, {
+              key: fc.constantFrom('a', 'b'),
+              timeout: fc.constantFrom(2, Infinity),
+              queueTimeout: between(1, 3)
+            }),
+            fc.record({ key: fc.constant('a'), replace: fc.boolean() })
+          )
+          .map((request) => ({ _tag: 'Submit', request, tracked: false }))
+      ],
+      [5, fc.record({ _tag: fc.constant('End'), name: choice })],
+      [2, fc.record({ _tag: fc.constant('Wait'), duration: between(1, 4) })],
+      [1, bare('CatchUp')]
+    )
+  )
+})
+
 /** Keeps to the core's protocol: it names only jobs that are tracked, and tells of a task's call or result once. */
 class Player {
   private readonly tracked = new Set<number>()

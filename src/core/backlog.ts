@@ -31,10 +31,9 @@ export const firstReady = <P>({ waiting, controls, line }: State<P>): Job<P> | u
   waiting === 0 ? undefined : (Sorted.first(controls.express) ?? controls.discipline.first(line))
 
 /** Gives the job its key, or a place behind the key's holder. True if it has no need to wait for it. */
-export function claimKey<P>(draft: Draft<P>, job: Job<P>): boolean {
+export function claimKey<P>(draft: Draft<P>, job: Job<P>, record: KeyRecord<P> | undefined): boolean {
   const { key } = job.terms
   if (key === undefined) return true
-  const record = keyRecord(draft, key)
   if (record === undefined) setKey(draft, key, job.id, Sorted.empty)
   else setKey(draft, key, record.holder, Sorted.add<Job<P>>(record.followers, job, byTurn))
   return record === undefined

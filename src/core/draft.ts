@@ -30,11 +30,12 @@ export const open = <P, R>(state: State<P>, now: number): Draft<P, R> => ({
 })
 
 export function emit<P, R>(draft: Draft<P, R>, command: Command<P, R>): void {
-  // Most steps have one or two commands, and the first push would reserve room for seventeen.
+  // Most steps have at most three commands, and the first push would reserve room for seventeen.
   const { commands } = draft
   if (commands === undefined) draft.commands = command
-  else if (Array.isArray(commands)) commands.push(command)
-  else draft.commands = [commands, command]
+  else if (!Array.isArray(commands)) draft.commands = [commands, command]
+  else if (commands.length === 2) draft.commands = [commands[0], commands[1], command]
+  else commands.push(command)
 }
 
 const NO_COMMANDS: ReadonlyArray<never> = []
@@ -95,4 +96,4 @@ const isPlain = <P>(controls: Controls<P>): boolean =>
   controls.discipline.fault === undefined &&
   controls.allOffers.items.length + controls.flushing === 0 &&
   Sorted.isEmpty(controls.express) &&
-  Math.min(controls.timeout, controls.queueTimeout, -controls.heldUntil) === Infinity
+  Math.min(controls.queueTimeout, -controls.heldUntil) === Infinity

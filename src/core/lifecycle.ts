@@ -58,7 +58,7 @@ export function enqueue<P>(draft: Draft<P>, job: Job<P>, offered: boolean): void
   if (terms.replace === true) supersede(draft, job)
   draft.waiting++
   move(draft, 'accepted', job)
-  if (claimKey(draft, job)) move(draft, 'ready', job)
+  if (claimKey(draft, job, keyRecord(draft, terms.key))) move(draft, 'ready', job)
   const allowed = terms.queueTimeout ?? draft.controls.queueTimeout
   if (terms.tracked || allowed < Infinity)
     retrack(draft, undefined, entryFor(job, 'waiting', draft.now + delayOf(job), allowed))
@@ -69,7 +69,7 @@ export function enqueue<P>(draft: Draft<P>, job: Job<P>, offered: boolean): void
 export function startArriving<P>(draft: Draft<P>, job: Job<P>, offered: boolean): void {
   if (job.terms.replace === true) supersede(draft, job)
   move(draft, 'accepted', job)
-  claimKey(draft, job)
+  claimKey(draft, job, undefined)
   announce(draft, job, offered)
   occupySlot(draft, job, undefined)
 }

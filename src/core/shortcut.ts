@@ -1,7 +1,8 @@
 // A plain job arriving at or leaving a plain scheduler. The general step spends most of its time on such a job in
 // ruling out features, and on the records that it makes. A law holds the two equal.
 //
-// `enter` and `leave` assign to a draft, after their last call, so a stack overflow cannot leave it half changed.
+// `enter` and `leave` assign to a draft only once no more calls follow, so a stack overflow cannot leave it half changed.
+import { claimKey, keyRecord } from './backlog'
 import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import { open, type Draft } from './draft'
@@ -9,18 +10,32 @@ import { defaultTerms, newJob, type Job, type Terms } from './job'
 import type { Command, Input } from './protocol'
 import type { State } from './state'
 
-const asksNothing = (terms: Terms): boolean =>
+/** Whether such a job needs no entry and no limit while it waits, and leaves the others alone. */
+const waitsPlainly = (terms: Terms): boolean =>
   terms === defaultTerms ||
-  (!terms.tracked && (terms.key ?? terms.timeout ?? terms.queueTimeout ?? terms.group ?? terms.delay) === undefined)
+  (!terms.tracked && terms.replace !== true && (terms.queueTimeout ?? terms.group ?? terms.delay) === undefined)
+
+const runsPlainly = (terms: Terms, { controls }: State<unknown>): boolean =>
+  terms.key === undefined && (terms.timeout ?? controls.timeout) === Infinity
 
 const isPlain = (state: State<unknown>): boolean =>
-  state.controls.plain && !state.continuing && state.limits === undefined && state.wakeAt === Infinity
+  state.controls.plain && !state.continuing && state.limits === undefined
 
-/** Whether a `Submit` with these terms would only start its job, or only put it in the line. */
-export const entersPlainly = (state: State<unknown>, terms: Terms): boolean =>
-  isPlain(state) &&
-  asksNothing(terms) &&
-  (state.running < state.controls.concurrency ? state.waiting === 0 : state.waiting < state.controls.capacity)
+/** Whether a `Submit` with these terms would only start its job, or only have it wait. */
+export function entersPlainly(state: State<unknown>, terms: Terms): boolean {
+  const { running, waiting, controls } = state
+  if (!isPlain(state) || !waitsPlainly(terms)) return false
+  if (running < controls.concurrency) return waiting === 0 && runsPlainly(terms, state)
+  // Any step drops a job that has waited too long.
+  return waiting < controls.capacity && (Sorted.isEmpty(state.unstarted) || Sorted.isEmpty(state.deadlines))
+}
+
+function lineAfterClaim<P>(draft: Draft<P>, job: Job<P>): unknown {
+  const record = keyRecord(draft, job.terms.key)
+  const line = record === undefined ? draft.controls.discipline.add(draft.line, job) : draft.line
+  claimKey(draft, job, record)
+  return line
+}
 
 /** Gives the job, if it starts. */
 export function enter<P>(draft: Draft<P>, now: number, terms: Terms, payload: P): Job<P> | undefined {
@@ -28,7 +43,7 @@ export function enter<P>(draft: Draft<P>, now: number, terms: Terms, payload: P)
   const starts = draft.running < draft.controls.concurrency
   if (starts) draft.running++
   else {
-    draft.line = draft.controls.discipline.add(draft.line, job)
+    draft.line = terms.key === undefined ? draft.controls.discipline.add(draft.line, job) : lineAfterClaim(draft, job)
     draft.waiting++
   }
   draft.nextId++
@@ -42,7 +57,7 @@ export function leavesPlainly(state: State<unknown>): boolean {
   if (!Tree.isEmpty(state.keys)) return false
   if (state.waiting === 0) return true
   const heir = state.controls.discipline.first(state.line)
-  return state.running === state.controls.concurrency && heir !== undefined && asksNothing(heir.terms)
+  return state.running === state.controls.concurrency && heir !== undefined && runsPlainly(heir.terms, state)
 }
 
 /** Gives the job that starts, if any. */

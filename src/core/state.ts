@@ -31,7 +31,7 @@ export interface Controls<P> {
   readonly flushing: number
   /** Tasks that were given up on and have not ended. */
   readonly abandoned: number
-  /** Whether nothing here but concurrency and capacity has a say in who starts. */
+  /** Whether nothing here but concurrency and capacity has a say in who waits and who starts. */
   readonly plain: boolean
 }
 

@@ -101,3 +101,13 @@ test('a job that is about to start makes room for a Submit, but an offer can wai
      1 Advance  -> Start b, Admit c, Continue`
   )
 })
+
+test('a job that is not tracked still replaces those that wait on its key', () => {
+  const state = trace(
+    { concurrency: 1 },
+    `0 Submit a key="k"              -> Start a
+     0 Submit b key="k"              ->
+     0 Submit c key="k" replace=true -> Fail b Cancelled`
+  )
+  expect(state.waiting).toBe(1)
+})
