@@ -110,10 +110,10 @@ function onAlarm(time: number): void {
 }
 
 function fireSome(): void {
-  let due = 0
+  let turns = 0
   // Twice as many, since a queue whose timer fires may set one that is late too.
-  for (let rest = line; due < MOST_IN_A_TURN && isDue(Sorted.first(rest)); rest = Sorted.dropFirst(rest)) due += 2
-  while (due-- > 0) host.turn(fireFirst)
+  for (let rest = line; turns < MOST_IN_A_TURN && isDue(Sorted.first(rest)); rest = Sorted.dropFirst(rest)) turns += 2
+  while (turns-- > 0) host.turn(fireFirst)
   host.turn(serve)
 }
 
@@ -121,6 +121,7 @@ const isDue = (timer: Timer | undefined): boolean => timer !== undefined && time
 
 function fireFirst(): void {
   const timer = Sorted.first(line)
-  if (timer === undefined || !isDue(timer)) return
-  timer.fire(Math.min(Sorted.first(Sorted.dropFirst(line))?.at ?? Infinity, timeOn(timer.timers)))
+  if (timer === undefined) return
+  const time = timeOn(timer.timers)
+  if (timer.at <= time) timer.fire(Math.min(Sorted.first(Sorted.dropFirst(line))?.at ?? Infinity, time))
 }

@@ -1,8 +1,8 @@
 import type { Cancelled } from '../errors'
 import { isTelling, sweep, tellOnceAllAreMarked, type Marked } from './sweep'
 
-/** Told of a cancellation. `reason` is what a signal in the scope should abort with. It must call no user code. */
-export type OnCancel = (error: Cancelled, reason: unknown) => void
+/** Told of a cancellation. It must call no user code. */
+type OnCancel = (error: Cancelled) => void
 
 /** Tells of a failure that has no caller. Failures from different sources are of different kinds. */
 export type Report = (what: string, error: unknown, source?: string) => void
@@ -78,7 +78,7 @@ export class Scope implements Marked {
   tell(): void {
     this.answer?.()
     this.answer = undefined
-    this.onCancel?.(this.cancelled as Cancelled, this.reason)
+    this.onCancel?.(this.cancelled as Cancelled)
   }
 
   /** A shield whose place in the tree was lost, as in a browser, is taken to lie in every scope outside it. */

@@ -6,7 +6,7 @@ import { host, sharedByCopies } from './host'
 
 type Action = () => void
 
-/** A scope that has been marked. They are chained through themselves, so that to mark a crowd allocates nothing. */
+/** A scope that has been marked. They are chained through themselves, so that a crowd needs no list. */
 export interface Marked {
   nextMarked: Marked | undefined
   /** Whether it is the one that was cancelled, and not one below that. */
