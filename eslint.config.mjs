@@ -16,13 +16,12 @@ const onlyThePeers = {
 
 const layerRules = LAYERS.map((layer, index) =>
   forbid([`src/${layer}/**`], onlyThePeers, {
-    regex: `^(\\.\\./)+(${[...LAYERS.slice(index + 1), ...ENTRY_POINTS, 'index'].join('|')})(/|$)`,
+    regex: `^(\\.\\./)+(${[...LAYERS.slice(index + 1), ...ENTRY_POINTS, 'connection', 'index'].join('|')})(/|$)`,
     message: `Imports point down: ${LAYERS.join(' < ')}.`
   })
 )
 
-const entryPointRules = forbid(
-  ENTRY_POINTS.map((entry) => `src/${entry}/**`),
+const entryPointPatterns = [
   {
     // They share only the checks of options and messages, so that bad input is refused in the same words everywhere.
     regex: `^(\\.\\./)+(core/(?!index$)|runtime/(?!unhandled$)|(${['combinators', 'queue', ...ENTRY_POINTS].join('|')})/)`,
@@ -34,7 +33,17 @@ const entryPointRules = forbid(
     message: 'Of the runtime, an entry point may use only report.'
   },
   { regex: '^fp-ts(?!/lib/\\w+\\.js$)', message: 'Only fp-ts/lib/X.js loads in both module systems.' }
+]
+
+const entryPointRules = forbid(
+  ENTRY_POINTS.map((entry) => `src/${entry}/**`),
+  ...entryPointPatterns
 )
+
+const connectionRules = forbid(['src/connection/**'], ...entryPointPatterns, {
+  regex: '(^|/)bullmq(/|$)',
+  message: 'The connection to Redis is shared with entry points that must work without BullMQ.'
+})
 
 // Virtual time stands in for the host, and must know whether the runtime is blocked.
 const virtualTimeRules = forbid(['src/testing/{simulate,virtual-time}.ts'], {
@@ -70,6 +79,7 @@ export default ts.config(
   },
   ...layerRules,
   entryPointRules,
+  connectionRules,
   virtualTimeRules,
   forbid(['src/TaskEither/**', 'src/ReaderTaskEither/**'], onlyThePeers),
   forbid(['src/core/*.ts'], onlyThePeers, { regex: '^\\.\\./', message: 'The core depends on nothing.' }),

@@ -1,6 +1,6 @@
 // BullMQ's worker, with some of its faults mended.
 import { Worker, type Job, type JobJson } from 'bullmq'
-import { LONGEST_BLOCK_MS } from './silence'
+import { LONGEST_BLOCK_MS } from '../connection'
 
 // So old a renewal that the next is due at once. BullMQ reads 0 as "just now".
 const LONG_AGO = 1

@@ -3,7 +3,7 @@
  *
  * @module fp-ts-scheduler/bullmq
  */
-export type { ClusterConnection, Connection } from './address'
+export type { ClusterConnection, Connection } from '../connection'
 export { makeDispatcher, unsafeMakeDispatcher } from './dispatcher'
 export type { DispatcherOptions, SharedOptions, WorkerOptions } from './options'
 export { startWorker, type Worker } from './worker'

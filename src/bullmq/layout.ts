@@ -1,6 +1,6 @@
 // Where a job lives in Redis. All of this is part of the stored format, and must never change.
 import type { Key } from '../index'
-import { isCluster } from './address'
+import { isCluster } from '../connection'
 import type { SharedOptions } from './options'
 
 // BullMQ refuses ":" and whole numbers in an id, and an id such as "meta" would overwrite its own keys.

@@ -5,8 +5,8 @@ import { listOf, options, setting, type Fields } from '../options/codec'
 import { millis } from '../options/duration'
 import * as is from '../options/settings'
 import { mismatch } from '../show'
-import { connection, isCluster, type Connection } from './address'
-import { discreet } from './discretion'
+import { connection, isCluster, type Connection } from '../connection'
+import { hidingSecrets } from '../connection'
 
 /** What the dispatchers and workers of one queue have in common. The first four must be the same for all. */
 export interface SharedOptions {
@@ -93,7 +93,7 @@ const sharedConflict = ({ connection, prefix = '' }: SharedOptions): string | un
     : undefined
 
 /** @internal */
-export const DispatcherOptions = discreet(
+export const DispatcherOptions = hidingSecrets(
   options<DispatcherOptions>(
     'DispatcherOptions',
     { ...sharedFields, jobs: listOf(aDefinition), outageTimeout: is.timeout, replicas: is.wholeFrom(0) },
@@ -117,7 +117,7 @@ function workerConflict({ handlers, lanes = 0, rate, concurrency = Infinity }: W
 }
 
 /** @internal */
-export const WorkerOptions = discreet(
+export const WorkerOptions = hidingSecrets(
   options<WorkerOptions>(
     'WorkerOptions',
     {

@@ -2,7 +2,7 @@
 // once for a job that it was refused, and let a schedule end. So its worker is never shown one.
 import type { RedisQueueBackend } from 'bullmq'
 import type { Link } from './link'
-import { isReply } from './refusals'
+import { isReply } from '../connection'
 
 const FIRST_PAUSE_MS = 100
 const LONGEST_PAUSE_MS = 1000

@@ -1,5 +1,5 @@
 // What must happen in one step with a script of BullMQ's, and so is put in front of it, or round it.
-import type { Client } from './clients'
+import type { Client } from '../connection'
 import { LANES } from './lanes'
 import { demand } from './rights'
 import { BEFORE_UNSCHEDULING, keepingNextJob } from './schedule-scripts'

@@ -1,5 +1,5 @@
 // Redis does not undo a script that lacks a right halfway, and a job would be left in no list. So we ask beforehand.
-import type { Client } from './clients'
+import type { Client } from '../connection'
 
 const TO_ADD = 'exists hget hmget hmset hset incr lpush llen xadd zadd'.split(' ')
 const TO_WORK = [

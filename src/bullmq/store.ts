@@ -11,7 +11,7 @@ import { jobIdOf, priorityOf } from './layout'
 import type { Link } from './link'
 import { FOUND_AT, OTHER_LANES } from './preludes'
 import { Replicas } from './replicas'
-import { MOST_IN_FLIGHT } from './requests'
+import { MOST_IN_FLIGHT } from '../connection'
 
 /** A job as BullMQ takes it, and where it goes. */
 export interface Parcel {

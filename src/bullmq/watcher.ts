@@ -2,7 +2,7 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { DispatchError } from '../index'
 import { left, right } from '../result'
-import { CHECK_EVERY_MS } from './health'
+import { CHECK_EVERY_MS } from '../connection'
 import type { Link } from './link'
 import { readStandings, type Ending } from './records'
 

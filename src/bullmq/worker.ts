@@ -19,7 +19,7 @@ import { WorkerOptions } from './options'
 import { outlastRefusals } from './persistence'
 import { HandedBack, isUnknown, processJob, TryAgain } from './processor'
 import { Roster } from './roster'
-import { LONGEST_BLOCK_MS } from './silence'
+import { LONGEST_BLOCK_MS } from '../connection'
 import { keepSweeping } from './sweeper'
 import { Watcher } from './watcher'
 

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import type { Redis } from 'ioredis'
-import { isDemotion, redacted } from '../../src/bullmq/refusals'
-import { LOOK_EVERY_MS, Silence } from '../../src/bullmq/silence'
+import { isDemotion, redacted } from '../../src/connection'
+import { LOOK_EVERY_MS, Watchdog } from '../../src/connection/watchdog'
 
 test('an error keeps its words and its code, and loses the arguments of its command', () => {
   const message = "ERR unknown command 'hello', with args beginning with: '3' 'AUTH' 'me' 'hunter2'"
@@ -25,7 +25,7 @@ describe('silence', () => {
   function owing(name: string) {
     const commandQueue = { length: 1, peekFront: () => ({ command: { name } }) }
     const client = { status: 'ready', stream: { bytesRead: 0 }, commandQueue }
-    const silence = new Silence(client as unknown as Redis, 1000)
+    const silence = new Watchdog(client as unknown as Redis, 1000)
     /** Undefined if it is not found silent in a minute. */
     function lasts(meanwhile = () => {}): number | undefined {
       client.stream = { bytesRead: 0 }

@@ -1,6 +1,6 @@
 import * as E from 'fp-ts/Either'
 import type * as S from 'fp-ts-scheduler'
-import { MOST_IN_FLIGHT, Requests, type Request } from '../../src/bullmq/requests'
+import { MOST_IN_FLIGHT, Requests, type Request } from '../../src/connection/requests'
 import { now, range, timed, until, wait } from '../support'
 
 const TIMEOUT = 1000

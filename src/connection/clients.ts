@@ -1,7 +1,7 @@
 // ioredis clients that never give up, and never stay with a server that has stopped being the primary.
 import { Cluster, Redis, type Command, type RedisOptions } from 'ioredis'
 import { isCluster, type ClusterConnection, type Connection } from './address'
-import { isDemotion } from './refusals'
+import { isDemotion } from './replies'
 
 export type Client = Redis | Cluster
 type Report = (error: Error) => void
@@ -19,7 +19,7 @@ const ourDelay = (tries: number): number => Math.min(tries * 50, LONGEST_RECONNE
 // ioredis waits this long for a socket to close, even one that has, and keeps the process alive meanwhile.
 export const DEFAULTS = { disconnectTimeout: 500 }
 
-// A command waits for the next connection, and BullMQ reads numbers. The timeouts are kept by `Silence` and `Requests`.
+// A command waits for the next connection, and BullMQ reads numbers. The timeouts are kept by `Watchdog` and `Requests`.
 const FIXED = { maxRetriesPerRequest: null, stringNumbers: false, commandTimeout: undefined, socketTimeout: undefined }
 
 /** The user's delays, but no end to them: a client that has given up would fail every call for good. */

@@ -10,7 +10,7 @@ export const LONGEST_BLOCK_MS = 1000
 const GIVEN_UP_AFTER_MS = LONGEST_BLOCK_MS + 500
 const MOST_DOUBLINGS = 5
 
-export class Silence {
+export class Watchdog {
   private stream: Redis['stream'] | undefined = undefined
   private bytesRead = 0
   private lasted = 0

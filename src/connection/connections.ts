@@ -2,8 +2,8 @@
 import { Cluster, Redis, type RedisOptions } from 'ioredis'
 import { isCluster, settingsOf, timeoutIn, type Connection } from './address'
 import { DEFAULTS, gatherWrites, open, tune, type Client } from './clients'
-import { isReply } from './refusals'
-import { LOOK_EVERY_MS, Silence } from './silence'
+import { isReply } from './replies'
+import { LOOK_EVERY_MS, Watchdog } from './watchdog'
 
 const SILENCE_LIMIT_MS = 5000
 // Only BullMQ's check of the version reads this. A server that refuses INFO has access control, which came with 6.
@@ -21,7 +21,7 @@ export interface ConnectionEvents {
 export class Connections {
   readonly client: Client
   private readonly clients: Client[] = []
-  private readonly silences = new Map<Redis, Silence>()
+  private readonly watchdogs = new Map<Redis, Watchdog>()
   private readonly looking: NodeJS.Timeout
   private closed = false
 
@@ -75,7 +75,7 @@ export class Connections {
       first.stream.once('close', () => {
         if (this.closed) return
         this.events.onError(new Error('The connection to Redis has ended, and another is being made'))
-        for (const other of this.silences.keys()) if (other !== first) other.stream?.destroy()
+        for (const other of this.watchdogs.keys()) if (other !== first) other.stream?.destroy()
       })
     )
   }
@@ -89,8 +89,8 @@ export class Connections {
   }
 
   private look(): void {
-    for (const [client, silence] of this.silences) {
-      if (silence.look()) this.drop(client, new Error('Redis has gone silent, so the connection is replaced'))
+    for (const [client, watchdog] of this.watchdogs) {
+      if (watchdog.look()) this.drop(client, new Error('Redis has gone silent, so the connection is replaced'))
     }
   }
 
@@ -100,7 +100,7 @@ export class Connections {
   }
 
   private watch(client: Redis): void {
-    this.silences.set(client, new Silence(client, timeoutIn(this.connection, 'socketTimeout') ?? SILENCE_LIMIT_MS))
+    this.watchdogs.set(client, new Watchdog(client, timeoutIn(this.connection, 'socketTimeout') ?? SILENCE_LIMIT_MS))
     client.on('leaving', this.events.onError)
   }
 
@@ -109,7 +109,7 @@ export class Connections {
     this.clients.push(client)
     if (client instanceof Cluster) {
       client.on('+node', (node: Redis) => this.watch(node)).on('node error', (error: Error) => onError(error))
-      client.on('-node', (node: Redis) => this.silences.delete(node))
+      client.on('-node', (node: Redis) => this.watchdogs.delete(node))
     } else {
       tune(client, settingsOf(this.connection) as RedisOptions, onError)
       this.watch(client)

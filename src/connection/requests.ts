@@ -4,7 +4,8 @@ import { AsyncResource } from 'node:async_hooks'
 import type { Either } from 'fp-ts/lib/Either.js'
 import { Timeout, Unavailable } from '../index'
 import { left } from '../result'
-import { redacted, tookNoEffect } from './refusals'
+import { tookNoEffect } from './replies'
+import { redacted } from './secrets'
 
 /** In small jobs. */
 export const MOST_IN_FLIGHT = 1000

@@ -1,6 +1,6 @@
 // Tells `onError` of what has no caller.
 import { errorObserver } from '../jobs/unhandled'
-import { redacted } from './refusals'
+import { redacted } from './secrets'
 
 const RUN_ENDS_AFTER_MS = 30_000
 const MOST_REMEMBERED = 1000
@@ -10,8 +10,8 @@ export class Reporter {
   private readonly lastSeen = new Map<string, number>()
   private closed = false
 
-  constructor(onError: ((error: Error) => void) | undefined) {
-    this.tell = errorObserver('BullMQ or Redis failed', onError)
+  constructor(subject: string, onError: ((error: Error) => void) | undefined) {
+    this.tell = errorObserver(subject, onError)
   }
 
   /** In an outage, every connection fails in the same way each second. Only the first of a run is told. */

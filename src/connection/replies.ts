@@ -1,0 +1,13 @@
+// Tells apart the errors with which Redis refuses a command.
+
+export const messageOf = (error: unknown): string => `${(error as Partial<Error> | undefined)?.message}`
+
+/** Redis answered, with an error. */
+export const isReply = (error: unknown): boolean => (error as Partial<Error> | undefined)?.name === 'ReplyError'
+
+/** This server is no longer the primary. Before Redis 7, a script's error has the code in its middle. */
+export const isDemotion = (error: unknown): boolean => /(^|[ -])(READONLY|MASTERDOWN|UNBLOCKED) /.test(messageOf(error))
+
+/** These come before a command's first write. A right that a script lacks halfway is told as `ERR`, or names the script. */
+export const tookNoEffect = (error: unknown): boolean =>
+  /^((OOM|MISCONF|NOREPLICAS|LOADING|BUSY) |NOPERM (?!.*script))/.test(messageOf(error))
