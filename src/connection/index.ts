@@ -1,5 +1,5 @@
 // What the entry points that talk to Redis share. It is not an entry point itself, and it does not need BullMQ.
-export { connection, isCluster, type ClusterConnection, type Connection } from './address'
+export { connection, isCluster, timeoutIn, type ClusterConnection, type Connection } from './address'
 export type { Client } from './clients'
 export { CHECK_EVERY_MS } from './health'
 export { Link, type LinkOptions } from './link'
