@@ -1,48 +1,37 @@
-import type { Key } from '../index'
+import { Table, WHOLE, type Topic } from './table'
 import { throttled } from './throttle'
 
-export const WHOLE = Symbol('whole')
-
-/** What a component reads: the value of one key, or the map of them all. */
-export type Topic = Key | typeof WHOLE
-
-/** Changes, oldest first. `undefined` is a removal. */
-export type News<V> = Map<Key, V | undefined>
+/** Stands for the changes that are announced and not yet shown. Components keep it as state, so it holds no values. */
+export type News = symbol
 
 /** Has a component render, with the news as its state. */
-export type Wake<V> = (notice: { readonly news: News<V> }) => void
+export type Wake = (notice: { readonly news: News }) => void
 
-export interface Reader<V> {
-  readonly wake: Wake<V>
-  /** What its last committed render read. */
-  value: unknown
-}
-
-function put<V>(map: Map<Key, V>, key: Key, value: V): void {
-  map.delete(key)
-  map.set(key, value)
+export interface Reader {
+  readonly wake: Wake
+  /** Tells whether its last committed render read a value that is about to change. */
+  isBehind: () => boolean
 }
 
 /**
- * Values by key, as components show them. `useSyncExternalStore` would make each change an urgent update, which starts
- * a transition over. Here a change is posted, then announced in an ordinary update, which waits for a transition that
- * is rendering, and shown when React renders that update. So the values stand still within any one render.
+ * Decides when components see the changes to some tables. `useSyncExternalStore` would make each change an urgent
+ * update, which starts a transition over. Here a change is posted, then announced in an ordinary update, which waits
+ * for a transition that is rendering, and shown when React renders that update. So the values stand still within any
+ * one render. A key moves in all the tables at once, so their readers agree.
  */
-export class Board<V> {
-  private posted: News<V> = new Map()
-  private announced: News<V> = new Map()
-  private readonly shown = new Map<Key, V>()
-  private whole: ReadonlyMap<Key, V> | undefined = undefined
-  private readonly readers = new Map<Topic, Set<Reader<V>>>()
+export class Board {
+  private readonly tables: Array<Table<unknown>> = []
+  private news: News = Symbol()
+  private readonly readers = new Map<Topic, Set<Reader>>()
   /** The topics that a render has read, which has not been committed, and may never be. */
   private readonly inRender = new Set<Topic>()
-  private host: Wake<V> | undefined = undefined
+  private host: Wake | undefined = undefined
   private readonly notices = throttled(() => this.announce())
 
-  post(key: Key, value: V | undefined): void {
-    if (value !== undefined || this.shown.has(key) || this.announced.has(key)) put(this.posted, key, value)
-    else this.posted.delete(key)
-    this.announceSoon()
+  addTable<V>(): Table<V> {
+    const table = new Table<V>(() => this.announceSoon())
+    this.tables.push(table)
+    return table
   }
 
   isRead(topic: Topic): boolean {
@@ -50,33 +39,33 @@ export class Board<V> {
   }
 
   /** For a render. A reader whom no other could contradict need not wait for the announcement. */
-  read(topic: Topic, reader: Reader<V>): unknown {
+  read(table: Table<unknown>, topic: Topic, reader: Reader): unknown {
     if (this.isAlone(topic, reader)) this.catchUp(topic)
     this.inRender.add(topic)
-    return this.valueOf(topic)
+    return table.read(topic)
   }
 
   /** For the render of a reader that was woken. If a new reader came before it, the news waits for the next render. */
-  receive(news: News<V> | undefined): void {
-    if (news === this.announced && this.inRender.size === 0) this.showAnnounced()
+  receive(news: News | undefined): void {
+    if (news === this.news && this.inRender.size === 0) this.showAnnounced()
   }
 
   /** For the render of the host. No reader comes before it, so any render that has read was thrown away. */
-  receiveAsHost(news: News<V> | undefined): void {
-    if (news === this.announced) this.inRender.clear()
+  receiveAsHost(news: News | undefined): void {
+    if (news === this.news) this.inRender.clear()
     this.receive(news)
   }
 
-  committed(topic: Topic, reader: Reader<V>, value: unknown): void {
+  committed(table: Table<unknown>, topic: Topic, reader: Reader, value: unknown): void {
     this.inRender.clear()
-    reader.value = value
-    if (this.isBehind(topic, reader)) reader.wake({ news: this.announced })
+    reader.isBehind = () => table.isOutdated(topic, value)
+    if (reader.isBehind()) reader.wake({ news: this.news })
   }
 
-  addReader(topic: Topic, reader: Reader<V>): () => void {
+  addReader(topic: Topic, reader: Reader): () => void {
     const readers = this.readers.get(topic) ?? new Set()
     this.readers.set(topic, readers.add(reader))
-    if (this.posted.size > 0) this.announceSoon()
+    this.announceSoon()
     return () => {
       readers.delete(reader)
       if (readers.size === 0) this.readers.delete(topic)
@@ -85,7 +74,7 @@ export class Board<V> {
   }
 
   /** The host is a component above all the readers. */
-  addHost(wake: Wake<V>): () => void {
+  addHost(wake: Wake): () => void {
     this.host = wake
     return () => {
       this.host = undefined
@@ -95,7 +84,7 @@ export class Board<V> {
 
   private announceSoon(): void {
     if (this.readers.size > 0 || (this.host !== undefined && this.inRender.size > 0)) {
-      if (this.posted.size > 0) this.notices.call()
+      if (this.tables.some((table) => table.needsAnnouncing())) this.notices.call()
       return
     }
     this.notices.stop()
@@ -103,57 +92,31 @@ export class Board<V> {
   }
 
   private announce(): void {
-    this.posted.forEach((value, key) => put(this.announced, key, value))
-    this.posted = new Map()
-    const behind = [...this.readers].flatMap(([topic, all]) => [...all].filter((one) => this.isBehind(topic, one)))
+    for (const table of this.tables) table.announce()
+    const behind = [...this.readers.values()].flatMap((readers) => [...readers].filter((one) => one.isBehind()))
     if (behind.length === 0 && this.inRender.size === 0) return this.showAnnounced()
-    const notice = { news: this.announced }
+    const notice = { news: this.news }
     this.host?.(notice)
     for (const { wake } of behind) wake(notice)
   }
 
   private showAnnounced(): void {
-    this.announced.forEach((value, key) => this.show(key, value))
-    // Components keep it as their state, where it must hold on to no value.
-    this.announced.clear()
-    this.announced = new Map()
+    for (const table of this.tables) table.showAnnounced()
+    this.news = Symbol()
   }
 
   private catchUp(topic: Topic): void {
-    if (topic === WHOLE) {
-      if (this.announced.size > 0) this.showAnnounced()
-      this.posted.forEach((value, key) => this.show(key, value))
-      this.posted.clear()
-      return
-    }
-    // The change stays in the news, which puts the keys in their order.
-    const news = this.posted.has(topic) ? this.posted : this.announced
-    if (!news.has(topic)) return
-    if (this.announced.has(topic)) this.announced.set(topic, news.get(topic))
-    this.show(topic, news.get(topic))
+    if (topic !== WHOLE) return this.tables.forEach((table) => table.catchUp(topic))
+    for (const table of this.tables) table.announce()
+    if (this.tables.some((table) => table.hasAnnounced())) this.showAnnounced()
   }
 
-  private show(key: Key, value: V | undefined): void {
-    if (value === undefined) this.shown.delete(key)
-    else put(this.shown, key, value)
-    this.whole = undefined
-  }
-
-  private valueOf(topic: Topic): unknown {
-    return topic === WHOLE ? (this.whole ??= new Map(this.shown)) : this.shown.get(topic)
-  }
-
-  private isAlone(topic: Topic, reader: Reader<V>): boolean {
+  private isAlone(topic: Topic, reader: Reader): boolean {
     const hasNoOther = (overlapping: Topic): boolean => {
       const readers = this.readers.get(overlapping)
       return !this.inRender.has(overlapping) && (readers === undefined || (readers.size === 1 && readers.has(reader)))
     }
     if (topic !== WHOLE) return hasNoOther(topic) && hasNoOther(WHOLE)
     return this.inRender.size === 0 && this.readers.size <= 1 && [...this.readers.keys()].every(hasNoOther)
-  }
-
-  private isBehind(topic: Topic, { value }: Reader<V>): boolean {
-    if (topic === WHOLE) return this.announced.size > 0 || value !== this.whole
-    return value !== (this.announced.has(topic) ? this.announced : this.shown).get(topic)
   }
 }

@@ -29,8 +29,13 @@ export class Reloads<Q> {
     if (this.due.size > 0) this.onDue?.()
   }
 
+  /** Tells whether the id is about to be asked for again. */
+  isDue(id: Key): boolean {
+    return this.due.has(id) && this.isWatched(id)
+  }
+
   start(): void {
-    const due = [...this.due].filter(([id]) => this.isWatched(id))
+    const due = [...this.due].filter(([id]) => this.isDue(id))
     this.due.clear()
     for (const [id, request] of due) {
       this.cancel(id)

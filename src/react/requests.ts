@@ -13,17 +13,19 @@ import { readArgument } from '../options/rule'
 import { keyRule } from '../options/settings'
 import { left } from '../result'
 import { report } from '../runtime/unhandled'
-import { WHOLE } from './board'
 import type { Props } from './props'
 import { Reloads } from './reloads'
 import { Sender, type Outgoing } from './sender'
 import { Store } from './store'
+import { WHOLE } from './table'
 
 /** The outcome of a request. */
 export type RequestResult<E, A> = Either<E | MissingResult | QueueError, A>
 
 /** A request that has no outcome yet, shared by all who asked for its id. */
-interface Flight<Q, E, A> extends Outgoing<Q> {
+interface Pending<Q, E, A> extends Outgoing<Q> {
+  /** Whether the resolver has it. */
+  sent: boolean
   readonly controller: AbortController
   readonly callers: Set<(result: RequestResult<E, A>) => void>
 }
@@ -33,6 +35,7 @@ const DEFAULT_MAX_RESULTS = 1000
 /** All that a provider holds. It owns no timer or subscription while idle, so React may make one and drop it. */
 export class Requests<Q, E, A> {
   readonly store: Store<RequestResult<E, A>> = new Store({
+    pendingStatus: (id) => this.pendingStatus(id),
     dropped: (id) => this.dropped(id),
     unwatched: (id) => this.reloads.cancel(id)
   })
@@ -40,7 +43,9 @@ export class Requests<Q, E, A> {
     (id) => this.store.isWatched(id),
     (request, signal) => uncancellable(withSignal(signal)(this.ask(request, true)))()
   )
-  private readonly flights = new Map<Key, Flight<Q, E, A>>()
+  private readonly pending = new Map<Key, Pending<Q, E, A>>()
+  /** Requests that were running at a `clear`. They can be cancelled, but take no new caller and are not stored. */
+  private readonly cleared = new Map<Key, Set<Pending<Q, E, A>>>()
   private readonly sender: Sender<Q, E, A>
   private hasReportedDrop = false
 
@@ -61,22 +66,41 @@ export class Requests<Q, E, A> {
       if (id._tag === 'Left') return id
       if (reuse) this.reloads.remember(id.right, request)
       const stored = reuse ? this.store.get(id.right) : undefined
-      return stored?._tag === 'Right' ? stored : this.join(id.right, request, signal)
+      if (stored?._tag !== 'Right') return this.join(id.right, request, signal)
+      this.store.unmarkCancelled(id.right)
+      return stored
     })
   }
 
+  /** Settles at once, so that a request made straight afterwards is a new one. */
+  cancel(id: Key): void {
+    const reason = 'the request was cancelled'
+    const all = [...(this.cleared.get(id) ?? []), this.pending.get(id)].filter((one) => one !== undefined)
+    for (const pending of all) this.settle(pending, left(new Cancelled(reason)))
+    if (all.length > 0 && this.store.get(id) === undefined) this.store.markCancelled(id)
+    for (const { controller } of all) controller.abort(reason)
+  }
+
   clear(): void {
-    const flights = [...this.flights.values()]
-    this.flights.clear()
+    const waiting: Array<Pending<Q, E, A>> = []
+    for (const [id, pending] of this.pending) {
+      if (pending.sent) this.cleared.set(id, (this.cleared.get(id) ?? new Set()).add(pending))
+      else waiting.push(pending)
+    }
+    this.pending.clear()
     this.store.clear()
     this.reloads.cleared()
-    for (const { sent, controller } of flights) if (!sent) controller.abort('the provider was cleared')
+    for (const { id } of waiting) {
+      if (this.reloads.isDue(id)) this.store.refreshRow(id)
+      else this.store.markCancelled(id)
+    }
+    for (const { controller } of waiting) controller.abort('the provider was cleared')
   }
 
   // A reader of the whole store cannot tell a dropped result from one that is yet to come.
   private dropped(id: Key): void {
     const { context, maxResults } = this.props
-    const wasEnsured = !this.flights.has(id) && this.reloads.forget(id)
+    const wasEnsured = !this.pending.has(id) && this.reloads.forget(id)
     // A bound that was chosen, on results that were only added, makes a list of the latest ones.
     const isMeant = maxResults !== undefined && !wasEnsured
     if (isMeant || this.hasReportedDrop || !this.store.board.isRead(WHOLE)) return
@@ -93,41 +117,67 @@ export class Requests<Q, E, A> {
       : readArgument(keyRule, 'the result of requestId', requestId(request))
   }
 
+  private pendingStatus(id: Key): 'waiting' | 'running' | undefined {
+    const pending = this.pending.get(id)
+    if (pending !== undefined) return pending.sent ? 'running' : 'waiting'
+    return this.cleared.has(id) && this.store.get(id) === undefined ? 'running' : undefined
+  }
+
   private join(id: Key, request: Q, signal: AbortSignal): Promise<RequestResult<E, A>> {
     return new Promise((answer) => {
-      const known = this.flights.get(id)
-      const flight = known ?? { id, request, sent: false, controller: new AbortController(), callers: new Set() }
-      flight.callers.add(answer)
+      const known = this.pending.get(id)
+      const pending = known ?? this.create(id, request)
+      pending.callers.add(answer)
       signal.addEventListener('abort', () => {
         answer(left(new Cancelled(signal.reason)))
-        this.leave(flight, answer)
+        this.leave(pending, answer)
       })
-      if (known === undefined) this.launch(flight)
+      if (known === undefined) this.send(pending)
     })
   }
 
-  private launch(flight: Flight<Q, E, A>): void {
-    this.flights.set(flight.id, flight)
+  private create(id: Key, request: Q): Pending<Q, E, A> {
+    const onSend = (): void => {
+      pending.sent = true
+      this.store.refreshRow(id)
+    }
+    const controller = new AbortController()
+    const pending: Pending<Q, E, A> = { id, request, onSend, sent: false, controller, callers: new Set() }
+    this.pending.set(id, pending)
+    this.store.unmarkCancelled(id)
+    return pending
+  }
+
+  private send(pending: Pending<Q, E, A>): void {
     // Outside the first caller's scope, or that caller would take it from the rest on leaving.
-    const shared = uncancellable(withSignal(flight.controller.signal)(this.sender.send(flight)))
-    void shared().then((result) => {
-      if (this.forget(flight)) this.store.set(flight.id, result)
-      for (const answer of flight.callers) answer(result)
-    })
+    const shared = uncancellable(withSignal(pending.controller.signal)(this.sender.send(pending)))
+    void shared().then((result) => this.settle(pending, result))
   }
 
-  private leave(flight: Flight<Q, E, A>, caller: (result: RequestResult<E, A>) => void): void {
-    flight.callers.delete(caller)
+  private settle(pending: Pending<Q, E, A>, result: RequestResult<E, A>): void {
+    if (this.remove(pending)) this.store.set(pending.id, result)
+    else this.store.refreshRow(pending.id)
+    for (const answer of pending.callers) answer(result)
+  }
+
+  private leave(pending: Pending<Q, E, A>, caller: (result: RequestResult<E, A>) => void): void {
+    pending.callers.delete(caller)
     // An effect that is cleaned up and run again, as under StrictMode, has asked again by then.
     void Promise.resolve().then(() => {
-      if (flight.callers.size > 0) return
-      if (this.forget(flight) && this.store.get(flight.id) === undefined) this.reloads.forget(flight.id)
-      flight.controller.abort('nobody waits for the result')
+      if (pending.callers.size > 0) return
+      if (this.remove(pending)) {
+        this.store.markCancelled(pending.id)
+        if (this.store.get(pending.id) === undefined) this.reloads.forget(pending.id)
+      }
+      pending.controller.abort('nobody waits for the result')
     })
   }
 
-  /** Tells whether the flight was still wanted: one that was cleared or left has no place in the store. */
-  private forget(flight: Flight<Q, E, A>): boolean {
-    return this.flights.get(flight.id) === flight && this.flights.delete(flight.id)
+  /** Tells whether the request was still wanted: one that was cleared or left has no place in the store. */
+  private remove(pending: Pending<Q, E, A>): boolean {
+    const { id } = pending
+    const cleared = this.cleared.get(id)
+    if (cleared?.delete(pending) && cleared.size === 0) this.cleared.delete(id)
+    return this.pending.get(id) === pending && this.pending.delete(id)
   }
 }

@@ -8,14 +8,14 @@ import type { BatchedProps, Props, SingleProps } from './props'
 export interface Outgoing<Q> {
   readonly id: Key
   readonly request: Q
-  /** Set when the resolver is called. */
-  sent: boolean
+  /** Called just before the resolver is. */
+  readonly onSend: () => void
 }
 
 type Send<Q, E, A> = (outgoing: Outgoing<Q>) => TaskEither<E | MissingResult | QueueError, A>
 
 function handOver<Q>(outgoing: Outgoing<Q>): Q {
-  outgoing.sent = true
+  outgoing.onSend()
   return outgoing.request
 }
 

@@ -1,18 +1,19 @@
 import { useEffect, useState, useSyncExternalStore } from 'react'
-import type { Board, News, Reader, Topic } from './board'
+import type { Board, News, Reader } from './board'
+import type { Table, Topic } from './table'
 
-const useNotice = <V>() => useState<{ readonly news: News<V> }>()
+const useNotice = () => useState<{ readonly news: News }>()
 
 const neverChanges = () => () => undefined
 
-/** What the board shows on a topic, kept up to date; but `onServer` there, and while hydrating. */
-export function useBoard<V>(board: Board<V>, topic: Topic | undefined, onServer: unknown): unknown {
-  const [notice, wake] = useNotice<V>()
-  const [reader] = useState<Reader<V>>({ wake, value: undefined })
+/** What one of a board's tables shows on a topic, kept up to date; but `onServer` there, and while hydrating. */
+export function useBoard(board: Board, table: Table<unknown>, topic: Topic | undefined, onServer: unknown): unknown {
+  const [notice, wake] = useNotice()
+  const [reader] = useState<Reader>({ wake, isBehind: () => false })
   board.receive(notice?.news)
-  const value = topic === undefined ? undefined : board.read(topic, reader)
+  const value = topic === undefined ? undefined : board.read(table, topic, reader)
   useEffect(() => (topic === undefined ? undefined : board.addReader(topic, reader)), [board, topic, reader])
-  useEffect(() => (topic === undefined ? undefined : board.committed(topic, reader, value)))
+  useEffect(() => (topic === undefined ? undefined : board.committed(table, topic, reader, value)))
   // React has no other way to tell that it is hydrating.
   return useSyncExternalStore(
     neverChanges,
@@ -22,8 +23,8 @@ export function useBoard<V>(board: Board<V>, topic: Topic | undefined, onServer:
 }
 
 /** For a component above all the readers of a board. */
-export function useBoardHost<V>(board: Board<V>): void {
-  const [notice, wake] = useNotice<V>()
+export function useBoardHost(board: Board): void {
+  const [notice, wake] = useNotice()
   board.receiveAsHost(notice?.news)
   useEffect(() => board.addHost(wake), [board, wake])
 }

@@ -36,7 +36,7 @@ export function useQueueStats(queue: Pick<Queue, 'stats' | 'watchStats'>): Queue
   const source = sourceFor(queue)
   source.refresh()
   useEffect(() => source.watch(), [source])
-  return useBoard(source.board, STATS, source.onServer) as QueueStats
+  return useBoard(source.board, source.table, STATS, source.onServer) as QueueStats
 }
 
 const isSame = (a: QueueStats, b: QueueStats): boolean =>
@@ -44,7 +44,8 @@ const isSame = (a: QueueStats, b: QueueStats): boolean =>
 
 /** One for each queue, so that all its readers show the same counts. */
 class Source {
-  readonly board = new Board<QueueStats>()
+  readonly board = new Board()
+  readonly table = this.board.addTable<QueueStats>()
   /** The server's queue holds the work and the pauses of other visitors, which the browser's could never match. */
   readonly onServer: QueueStats
   private last: QueueStats
@@ -54,12 +55,12 @@ class Source {
   constructor(private readonly queue: Watchable) {
     this.last = queue.stats()
     this.onServer = { ...UNUSED, concurrency: this.last.concurrency }
-    this.board.post(STATS, this.last)
+    this.table.post(STATS, this.last)
   }
 
   refresh(): void {
     const stats = this.queue.stats()
-    if (!isSame(stats, this.last)) this.board.post(STATS, (this.last = stats))
+    if (!isSame(stats, this.last)) this.table.post(STATS, (this.last = stats))
   }
 
   watch(): () => void {

@@ -4,10 +4,10 @@ import type { Key } from '../index'
 import { readArgument } from '../options/rule'
 import { keyRule } from '../options/settings'
 import { none, orThrow, some } from '../result'
-import { WHOLE } from './board'
 import { useRequests } from './context'
 import type { QueueContext } from './queue-context'
 import type { RequestResult } from './requests'
+import { WHOLE } from './table'
 import { useBoard } from './use-board'
 
 const EMPTY: ReadonlyMap<Key, never> = new Map<Key, never>()
@@ -36,6 +36,6 @@ export function useQueueStore<Q, E, A>(context?: QueueContext<Q, E, A>, ...watch
   const id = watched[0] === undefined ? undefined : orThrow(readArgument(keyRule, 'id', watched[0]))
   useEffect(() => (id === undefined ? undefined : store.watch(id)), [store, id])
   // Results may arrive before a part of the page hydrates, and the server had none.
-  const snapshot = useBoard(store.board, whole ? WHOLE : id, whole ? EMPTY : undefined)
+  const snapshot = useBoard(store.board, store.resultTable, whole ? WHOLE : id, whole ? EMPTY : undefined)
   return useMemo(() => (whole ? snapshot : snapshot === undefined ? none : some(snapshot)), [whole, snapshot])
 }

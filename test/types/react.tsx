@@ -3,7 +3,14 @@ import type { IO } from 'fp-ts/IO'
 import type { Option } from 'fp-ts/Option'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
-import { createQueueContext, QueueProvider, useQueue, useQueueStats, useQueueStore } from 'fp-ts-scheduler/react'
+import {
+  createQueueContext,
+  QueueProvider,
+  useQueue,
+  useQueueStats,
+  useQueueStore,
+  useRequest
+} from 'fp-ts-scheduler/react'
 import { task, typeOf } from './expect'
 
 interface User {
@@ -31,6 +38,13 @@ export function Hooks() {
   typeOf(clear).is<IO<void>>()
   typeOf(useQueueStore(Users)).is<ReadonlyMap<S.Key, Either<Failure, User>>>()
   typeOf(useQueueStore(Users, 1)).is<Option<Either<Failure, User>>>()
+  const request = useRequest(Users, 1)
+  typeOf(request.status).is<'idle' | 'waiting' | 'running' | 'succeeded' | 'failed' | 'cancelled'>()
+  typeOf(request.result).is<Option<Either<Failure, User>>>()
+  typeOf(request.cancel).is<IO<void>>()
+  typeOf(useRequest(undefined, 'a').result).is<Option<Either<unknown, unknown>>>()
+  // @ts-expect-error an id is a string or a number
+  useRequest(Searches, { text: 'a' })
   typeOf(useQueueStats(queue)).is<S.QueueStats>()
   task(useQueue().add('anything')).is<unknown, unknown>()
   // @ts-expect-error a request of the wrong type
