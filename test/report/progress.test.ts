@@ -113,6 +113,101 @@ describe('with a queue', () => {
   })
 })
 
+describe('jobs that come or go together', () => {
+  const forkMany = (queue: S.Queue, count: number, ms: number) => {
+    for (let job = 0; job < count; job++) queue.fork(succeedAfter(ms))()
+  }
+
+  test.each([0, undefined])('are all in the first line, with an interval of %s', async (interval) => {
+    const queue = S.unsafeMakeQueue({ concurrency: 3 })
+    forkMany(queue, 2, 2000)
+    const { lines } = barOn({}, { queue, interval })
+    forkMany(queue, 18, 2000)
+    await jest.advanceTimersByTimeAsync(1000)
+    expect(lines()).toEqual(['0%  0/20  3 active'])
+  })
+
+  test('are all in the first line after a quiet time, which is no stall', async () => {
+    const queue = S.unsafeMakeQueue({ concurrency: 3 })
+    const { lines } = barOn({}, { queue })
+    forkMany(queue, 3, 1000)
+    await jest.advanceTimersByTimeAsync(60_000)
+    forkMany(queue, 20, 60_000)
+    await jest.advanceTimersByTimeAsync(0)
+    expect(lines().at(-1)).toMatch(/^13% {2}3\/23 {2}3 active .* left$/)
+    await jest.advanceTimersByTimeAsync(10_000)
+    queue.clear()
+    await jest.advanceTimersByTimeAsync(0)
+    expect(lines().at(-1)).toMatch(/^86% {2}20\/23 {2}17 failed/)
+  })
+})
+
+describe('a queue that waits on purpose', () => {
+  /** A hundred jobs of half a second, one at a time. */
+  function working(options: S.QueueOptions = {}, ms = (_job: number) => 500) {
+    const queue = S.unsafeMakeQueue({ concurrency: 1, ...options })
+    const { lines } = barOn({}, { queue, interval: 100 })
+    for (let job = 0; job < 100; job++) queue.fork(succeedAfter(ms(job)), { group: 'all' })()
+    const lineIn = (ms: number) => jest.advanceTimersByTimeAsync(ms).then(() => lines().at(-1))
+    return { queue, lines, lineIn }
+  }
+
+  test('is paused, not stalled, and the pause does not lower the rate', async () => {
+    const { queue, lines, lineIn } = working()
+    await lineIn(1700)
+    queue.pause()
+    expect(await lineIn(100)).toBe('3%  3/100  1 active  paused')
+    expect(await lineIn(60_000)).toBe('4%  4/100  paused')
+    expect(jest.getTimerCount()).toBe(0)
+    queue.resume()
+    expect(await lineIn(100)).toBe('4%  4/100  1 active  2/s  48s left')
+    expect(lines().join()).not.toContain('stalled')
+  })
+
+  test.each(['resume', 'close'] as const)('is paused from the start, until %s', async (end) => {
+    const { queue, lineIn } = working({ paused: true })
+    expect(await lineIn(60_000)).toBe('0%  0/100  paused')
+    void queue[end]()
+    expect(await lineIn(1100)).toBe('2%  2/100  1 active  2/s  50s left')
+  })
+
+  test('draws nothing for a pause before its first job', async () => {
+    const queue = S.unsafeMakeQueue()
+    const { writes } = barOn({}, { queue, total: 5 })
+    queue.pause()
+    await jest.advanceTimersByTimeAsync(1000)
+    expect(writes).toEqual([])
+  })
+
+  test.each<[string, S.QueueOptions, (queue: S.Queue) => unknown]>([
+    ['a hold', {}, (queue) => queue.holdFor('1m')()],
+    ["a group's hold", {}, (queue) => queue.holdGroup('all', '1m')()],
+    ['a rate', { rate: { limit: 4, per: '1m' } }, () => undefined],
+    ['a spacing', { spacing: '1m' }, () => undefined]
+  ])('is waiting during %s, and not stalled after it', async (_, options, limit) => {
+    const { queue, lines, lineIn } = working(options)
+    await lineIn(1700)
+    limit(queue)
+    expect(await lineIn(30_000)).toMatch(/^\d% {2}\d\/100 {2}waiting$/)
+    await lineIn(32_000)
+    expect(lines().slice(lines().findIndex((line) => line.endsWith('waiting')))).toContainEqual(
+      expect.stringMatching(/1 active .* left$/)
+    )
+    expect(lines().join()).not.toContain('stalled')
+  })
+
+  test('still stalls on a job that hangs after a pause, or during a hold', async () => {
+    const { queue, lineIn } = working({}, (job) => (job < 4 ? 500 : 1e9))
+    await lineIn(1700)
+    queue.pause()
+    await lineIn(10_000)
+    queue.resume()
+    queue.holdFor('1m')()
+    expect(await lineIn(2900)).not.toContain('stalled')
+    expect(await lineIn(100)).toBe('4%  4/100  1 active  stalled')
+  })
+})
+
 describe('pace', () => {
   test('a burst is drawn once, its last news follows, and no timer stays even without finish', () => {
     const { onProgress, lines } = barOn(terminal(80))

@@ -9,7 +9,7 @@ import { printable, textSetting, withoutColour } from '../text'
 import { displayOn, type ProgressOutput } from './display'
 import type { Counts } from './line'
 import { Meter } from './meter'
-import { watchQueue } from './queue'
+import { haltOf, watchQueue } from './queue'
 
 /** The options of `makeProgressBar`. */
 export interface ProgressBarOptions {
@@ -21,7 +21,7 @@ export interface ProgressBarOptions {
   readonly queue?: Pick<Queue, 'subscribe' | 'stats'> | undefined
   /** Default: `process.stderr`. */
   readonly output?: ProgressOutput | undefined
-  /** The least time between two draws. Default: 100 ms on a terminal, and 5 s elsewhere. */
+  /** The least time between two draws. With 0, each outcome is drawn. Default: 100 ms on a terminal, else 5 s. */
   readonly interval?: Duration | undefined
 }
 
@@ -64,6 +64,8 @@ const LONGEST_TIMER = 2 ** 31 - 1
 
 const toConsole: ProgressOutput = { write: (lines) => console.log(lines.trimEnd()) }
 
+const doneOf = ({ succeeded, failed }: Counts): number => succeeded + failed
+
 function barOf(given: ProgressBarOptions): ProgressBar {
   const { queue, total, output = globalThis.process?.stderr ?? toConsole } = given
   const display = displayOn(output)
@@ -89,32 +91,43 @@ function barOf(given: ProgressBarOptions): ProgressBar {
     pending = undefined
     if (latest === undefined || meter === undefined) return
     drawnAt = now
-    const done = latest.succeeded + latest.failed
-    const elapsed = drawnAt - meter.startedAt
-    const meanRate = done > 0 && elapsed > 0 ? (done * 1000) / elapsed : undefined
-    const rate = isLast ? meanRate : meter.recentRate(drawnAt, done)
-    const stallsAt = isLast || rate === undefined || done === latest.total ? Infinity : meter.stallsAt()
-    const isStalled = drawnAt >= stallsAt
+    const done = doneOf(latest)
+    if (isLast) {
+      const took = now - meter.startedAt
+      const perSecond = done > 0 && took > 0 ? (done * 1000) / took : undefined
+      return display.draw({ ...latest, label, halt: undefined, perSecond, took })
+    }
+    const rate = meter.recentRate(now)
+    const hasWorkLeft = done !== latest.total
+    const stallsAt = hasWorkLeft && rate !== undefined ? meter.stallsAt() : Infinity
+    const halt = hasWorkLeft ? haltOf(queue?.stats(), now >= stallsAt) : undefined
     // No news will come to say that the rate on show has stopped being true.
-    if (!isStalled && stallsAt < Infinity) drawBy(Math.max(stallsAt, drawnAt + interval))
-    display.draw({
-      ...latest,
-      label,
-      isStalled,
-      perSecond: isStalled ? undefined : rate,
-      took: isLast ? elapsed : undefined
-    })
+    if (halt === undefined && stallsAt < Infinity) drawBy(Math.max(stallsAt, now + interval))
+    display.draw({ ...latest, label, halt, perSecond: halt === undefined ? rate : undefined, took: undefined })
   }
 
-  function update(counts: Counts, isLast = false): void {
-    const now = performance.now()
-    const done = counts.succeeded + counts.failed
-    latest = total === undefined || isLast ? counts : { ...counts, total: Math.max(total, counts.total ?? done) }
-    meter ??= new Meter(now)
-    meter.record(now, done)
-    if (isLast) finish()
-    else if (now >= drawnAt + interval) draw(false)
+  function record(counts: Counts): void {
+    latest = total === undefined ? counts : { ...counts, total: Math.max(total, counts.total ?? doneOf(counts)) }
+    meter ??= new Meter(performance.now())
+    meter.record(performance.now(), doneOf(counts))
+  }
+
+  function onProgress({ succeeded, failed, running, total }: Progress): void {
+    const counts = { succeeded, failed, running, total: total._tag === 'Some' ? total.value : undefined }
+    record(counts)
+    if (doneOf(counts) === counts.total) {
+      // The collection's size is right, whatever the option said.
+      latest = counts
+      finish()
+    } else if (performance.now() >= drawnAt + interval) draw(false)
     else drawBy(drawnAt + interval)
+  }
+
+  // Jobs that are added or cancelled in one go have an event each, so a draw at the first would show wrong counts.
+  function onQueueChange(counts: Counts): void {
+    record(counts)
+    if (interval === 0 && doneOf(counts) > 0) draw(false)
+    else drawBy(Math.max(performance.now(), drawnAt + interval))
   }
 
   // Leaves the bar ready to begin a new line, since a task that holds `onProgress` may be run again.
@@ -125,14 +138,13 @@ function barOf(given: ProgressBarOptions): ProgressBar {
     drawnAt = -Infinity
   }
 
-  const unwatch = queue && watchQueue(queue, update)
+  const unwatch =
+    queue &&
+    watchQueue(queue, {
+      onChange: onQueueChange,
+      onStop: () => meter?.stop(performance.now()),
+      onStart: () => meter?.start(performance.now())
+    })
 
-  return {
-    onProgress({ succeeded, failed, running, total }) {
-      const known = total._tag === 'Some' ? total.value : undefined
-      update({ succeeded, failed, running, total: known }, succeeded + failed === known)
-    },
-    log: (text) => () => display.print(String(text)),
-    finish
-  }
+  return { onProgress, log: (text) => () => display.print(String(text)), finish }
 }

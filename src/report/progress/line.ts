@@ -9,12 +9,15 @@ export interface Counts {
   readonly total: number | undefined
 }
 
+/** Why no outcomes come: the queue is paused, its limits make every job wait, or something is stuck. */
+export type Halt = 'paused' | 'waiting' | 'stalled'
+
 export interface Reading extends Counts {
   /** Already printable. */
   readonly label: string
   readonly perSecond: number | undefined
-  /** Whether outcomes have stopped coming, so that there is no rate. */
-  readonly isStalled: boolean
+  /** Takes the place of the rate and the time left. */
+  readonly halt: Halt | undefined
   /** How long the run took, once it is over. */
   readonly took: number | undefined
 }
@@ -28,7 +31,7 @@ const USUAL_LABEL = 24
 const WIDE_ENOUGH = 70
 
 /** The figures in reading order. One that has nothing to say is empty. */
-function figuresOf({ succeeded, failed, running, total, perSecond, isStalled, took }: Reading) {
+function figuresOf({ succeeded, failed, running, total, perSecond, halt, took }: Reading) {
   const done = succeeded + failed
   const isCounting = took === undefined && total !== undefined && perSecond !== undefined && done < total
   const left = isCounting ? `${formatDuration(Math.ceil((total - done) / perSecond) * 1000)} left` : ''
@@ -39,7 +42,7 @@ function figuresOf({ succeeded, failed, running, total, perSecond, isStalled, to
     // Not "running": a combinator's task counts also while it waits in a queue, or for its next try.
     running: running > 0 && took === undefined ? `${formatCount(running)} active` : '',
     rate: perSecond === undefined ? '' : formatRate(perSecond),
-    time: isStalled ? 'stalled' : took === undefined ? left : `in ${formatDuration(took)}`
+    time: halt ?? (took === undefined ? left : `in ${formatDuration(took)}`)
   }
 }
 
