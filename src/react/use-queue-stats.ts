@@ -11,7 +11,8 @@ const watchable = withMethods<Watchable>('a queue or a worker pool', 'stats', 'w
 
 const STATS = 'stats'
 
-const UNUSED = {
+/** The server's queue has other visitors' work, and its own pauses and limits, which the browser's could not match. */
+const ON_SERVER: QueueStats = {
   waiting: 0,
   running: 0,
   abandoned: 0,
@@ -20,6 +21,7 @@ const UNUSED = {
   timedOut: 0,
   cancelled: 0,
   refused: 0,
+  concurrency: 0,
   paused: false,
   full: false,
   closed: false
@@ -27,7 +29,7 @@ const UNUSED = {
 
 /**
  * The counts of a queue or a worker pool, kept up to date with a render at most every 50 ms. It needs no provider.
- * On the server, and while hydrating, the counts are 0 and the queue is neither paused nor closed.
+ * On the server, and while hydrating, the counts and `concurrency` are 0, and the queue is neither paused nor closed.
  *
  * @example
  * const { waiting, running } = useQueueStats(api)
@@ -36,7 +38,7 @@ export function useQueueStats(queue: Pick<Queue, 'stats' | 'watchStats'>): Queue
   const source = sourceFor(queue)
   source.refresh()
   useEffect(() => source.watch(), [source])
-  return useBoard(source.board, source.table, STATS, source.onServer) as QueueStats
+  return useBoard(source.board, source.table, STATS, ON_SERVER) as QueueStats
 }
 
 const isSame = (a: QueueStats, b: QueueStats): boolean =>
@@ -46,15 +48,12 @@ const isSame = (a: QueueStats, b: QueueStats): boolean =>
 class Source {
   readonly board = new Board()
   readonly table = this.board.addTable<QueueStats>()
-  /** The server's queue holds the work and the pauses of other visitors, which the browser's could never match. */
-  readonly onServer: QueueStats
   private last: QueueStats
   private watchers = 0
   private unwatch: (() => void) | undefined = undefined
 
   constructor(private readonly queue: Watchable) {
     this.last = queue.stats()
-    this.onServer = { ...UNUSED, concurrency: this.last.concurrency }
     this.table.post(STATS, this.last)
   }
 

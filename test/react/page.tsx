@@ -1,6 +1,6 @@
 import * as O from 'fp-ts/Option'
 import type * as S from 'fp-ts-scheduler'
-import { QueueProvider, useQueue, useQueueStats, useQueueStore } from 'fp-ts-scheduler/react'
+import { QueueProvider, useQueue, useQueueStats, useQueueStore, useRequest } from 'fp-ts-scheduler/react'
 import { useEffect } from 'react'
 import type { TaskEither } from 'fp-ts/TaskEither'
 
@@ -9,7 +9,8 @@ function Summary({ queue }: { queue: S.Queue }) {
   useEffect(() => void add(1)(), [add])
   const { succeeded, concurrency } = useQueueStats(queue)
   const first = O.isSome(useQueueStore(undefined, 1)) ? 'loaded' : 'loading'
-  return <p>{`${first}, ${useQueueStore().size} stored, ${succeeded} done, ${concurrency} slots`}</p>
+  const { status } = useRequest(undefined, 1)
+  return <p>{`${first}, ${status}, ${useQueueStore().size} stored, ${succeeded} done, ${concurrency} slots`}</p>
 }
 
 /** A page with every hook, for the server to render and the browser to hydrate. */
@@ -19,4 +20,4 @@ export const page = (queue: S.Queue, resolver: (id: number) => TaskEither<never,
   </QueueProvider>
 )
 
-export const SERVER_HTML = '<p>loading, 0 stored, 0 done, 2 slots</p>'
+export const SERVER_HTML = '<p>loading, idle, 0 stored, 0 done, 0 slots</p>'
