@@ -38,7 +38,10 @@ function App() {
       batch={{ maxSize, maxWait: '200ms', resultId: (answer) => answer.id }}
     >
       <h1>A queue at work</h1>
-      <p>Each tile asks for its own result. The provider gathers the requests, and the queue paces the batches.</p>
+      <p>
+        Each tile asks for its own result. The provider gathers the requests, and the queue paces the batches. See also{' '}
+        <a href="/uploads.html">an upload list</a>.
+      </p>
       <section className="card controls">
         <Buttons queue={queue} onAdd={addJobs} onClear={() => setJobs([])} />
         <Slider label="Concurrency" value={concurrency} onChange={setConcurrency} />

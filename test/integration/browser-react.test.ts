@@ -22,20 +22,23 @@ test('the page has the React that was asked for', async () => {
   expect(await scenes.evaluate(({ version }) => version.split('.')[0])).toBe(major)
 })
 
-describe.each<Scenes.Hook>(['useQueueStats', 'useQueueStore of one id', 'useQueueStore of all'])('%s', (hook) => {
-  test.each(['outside', 'inside', 'both'] as const)('a transition renders once, with readers: %s', async (where) => {
-    const seen = await scenes.evaluate(({ transition }, [hook, where]) => transition(hook, where), [
-      hook,
-      where
-    ] as const)
-    expect(seen).toEqual({ renders: 110, movesOn: true, disagreements: 0 })
-  })
+describe.each<Scenes.Hook>(['useQueueStats', 'useQueueStore of one id', 'useQueueStore of all', 'useRequest'])(
+  '%s',
+  (hook) => {
+    test.each(['outside', 'inside', 'both'] as const)('a transition renders once, with readers: %s', async (where) => {
+      const seen = await scenes.evaluate(({ transition }, [hook, where]) => transition(hook, where), [
+        hook,
+        where
+      ] as const)
+      expect(seen).toEqual({ renders: 110, movesOn: true, disagreements: 0 })
+    })
 
-  test('readers agree in every commit', async () => {
-    const seen = await scenes.evaluate(({ twoReaders }, hook) => twoReaders(hook), hook)
-    expect(seen).toEqual({ movesOn: true, disagreements: 0 })
-  })
-})
+    test('readers agree in every commit', async () => {
+      const seen = await scenes.evaluate(({ twoReaders }, hook) => twoReaders(hook), hook)
+      expect(seen).toEqual({ movesOn: true, disagreements: 0 })
+    })
+  }
+)
 
 test('after clear, mounted rows load again', async () => {
   expect(await scenes.evaluate(({ clearing }) => clearing())).toEqual(['1/3', '2/4'])

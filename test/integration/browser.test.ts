@@ -1,10 +1,8 @@
 // The built package in headless Chromium: the example page, then the library on a host with no AsyncLocalStorage.
 import { buildSync } from 'esbuild'
-import { spawn, type ChildProcess } from 'node:child_process'
 import { join } from 'node:path'
-import { createInterface } from 'node:readline'
-import { setTimeout as pause } from 'node:timers/promises'
 import type { JSHandle, Page } from 'playwright-core'
+import { eventually, startExample, type ExampleServer } from './browser/example'
 import { onEachPage } from './browser/pages'
 import { startServer, type TestServer } from './browser/server'
 import type * as Toolkit from './browser/toolkit'
@@ -15,31 +13,16 @@ let page: Page
 
 onEachPage((visit) => (page = visit.page))
 
-async function eventually<A>(read: () => A | Promise<A>, expected: A): Promise<void> {
-  const deadline = Date.now() + 20_000
-  while (JSON.stringify(await read()) !== JSON.stringify(expected) && Date.now() < deadline) await pause(20)
-  expect(await read()).toEqual(expected)
-}
-
 describe('the example page', () => {
-  let server: ChildProcess
-  let url: string | undefined
+  let server: ExampleServer
 
-  beforeAll(async () => {
-    const env = { ...process.env, PORT: '0' }
-    const child = spawn(process.execPath, ['examples/browser/serve.mjs'], { cwd: root, env })
-    server = child
-    let errors = ''
-    child.stderr.on('data', (text) => (errors += text))
-    for await (url of createInterface(child.stdout)) break
-    if (url === undefined) throw new Error(`The example's server did not start: ${errors}`)
-  })
-  afterAll(() => void server.kill())
+  beforeAll(async () => void (server = await startExample()))
+  afterAll(() => server.close())
 
   // The page's clock stands still between steps, so a slow machine sees the same states as a quick one.
   beforeEach(async () => {
     await page.clock.install({ time: 0 })
-    await page.goto(url!)
+    await page.goto(server.url)
     await page.getByRole('heading', { name: 'A queue at work' }).waitFor()
     await page.clock.pauseAt(3_600_000)
   })

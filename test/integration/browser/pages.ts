@@ -1,5 +1,3 @@
-import { execFileSync } from 'node:child_process'
-import { join } from 'node:path'
 import type { Browser, Page } from 'playwright-core'
 import { launchChromium } from './chromium'
 
@@ -9,15 +7,12 @@ export interface Visit {
   readonly complaints: string[]
 }
 
-/** Builds the package, and opens a new page for each test. */
+/** Opens a new page for each test. The pages bundle the built package, so run `npm run build` first. */
 export function onEachPage(use: (visit: Visit) => void): void {
   let browser: Browser
   let visit: Visit
 
-  beforeAll(async () => {
-    execFileSync(process.execPath, ['scripts/build.mjs'], { cwd: join(__dirname, '../../..') })
-    browser = await launchChromium()
-  })
+  beforeAll(async () => void (browser = await launchChromium()))
   afterAll(() => browser?.close())
 
   beforeEach(async () => {

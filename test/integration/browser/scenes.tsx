@@ -1,7 +1,7 @@
 // Bundled into the test page. Each scene plays on React's real scheduler, and tells what it saw.
 import { range } from 'fp-ts/ReadonlyNonEmptyArray'
 import * as S from 'fp-ts-scheduler'
-import { useQueue, useQueueStats, useQueueStore } from 'fp-ts-scheduler/react'
+import { useQueue, useQueueStats, useQueueStore, useRequest } from 'fp-ts-scheduler/react'
 import * as React from 'react'
 import { memo, startTransition, useEffect, useLayoutEffect } from 'react'
 import { hydrateRoot } from 'react-dom/client'
@@ -14,7 +14,8 @@ export const version = React.version
 const HOOKS = {
   useQueueStats: (queue: S.Queue) => String(useQueueStats(queue).succeeded),
   'useQueueStore of one id': () => useName(1),
-  'useQueueStore of all': () => JSON.stringify(useQueueStore(Names).get(1))
+  'useQueueStore of all': () => JSON.stringify(useQueueStore(Names).get(1)),
+  useRequest: () => JSON.stringify(useRequest(Names, 1).result)
 }
 export type Hook = keyof typeof HOOKS
 
