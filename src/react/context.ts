@@ -8,6 +8,11 @@ const reactContexts = new WeakMap<object, unknown>()
 
 /**
  * Declares one kind of request. Call it at the top of a module, and give the result to the provider and the hooks.
+ * A hook finds the nearest provider of its context, or throws, so providers of different contexts can nest and share a
+ * queue.
+ *
+ * The context is optional. Hooks without one use the nearest provider without one, and their types are `unknown`. Type
+ * arguments given by hand, as in `useQueue<Q, E, A>()`, are not checked against that provider.
  *
  * @example
  * const Users = createQueueContext<number, HttpError, User>('Users')

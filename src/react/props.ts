@@ -11,16 +11,26 @@ import type { QueueContext } from './queue-context'
 export interface CommonProps<Q, E, A> {
   /** From `createQueueContext`. Without one, the provider serves the hooks that are called without one. */
   readonly context?: QueueContext<Q, E, A> | undefined
-  /** Each call of the resolver is one job in this queue, which may have other users too. */
+  /**
+   * Each call of the resolver is one job in this queue, which may have other users too. A new queue applies to later
+   * requests. Stored results stay; to start afresh, call `clear` or give the provider a new `key`.
+   */
   readonly queue: Queue
-  /** Requests with equal ids are one request. Default: the request itself, if it is a string or a number. */
+  /**
+   * Requests with equal ids are one request. Default: the request itself, if it is a string or a number. If this throws
+   * or the id is unusable, the store has no place for the `Left`, so only the caller of `add` or `ensure` gets it.
+   */
   readonly requestId?: ((request: Q) => Key) | undefined
-  /** The most results that are stored, beside those that a component watches by id. Default: 1000. */
+  /**
+   * The most results that are stored, beside those that a component watches by id. Default: 1000. The oldest goes first.
+   * Dropping results under a reader of the whole store is reported once, as an unhandled failure, unless you set this
+   * and only `add`, as for a list of the latest results.
+   */
   readonly maxResults?: number | undefined
   readonly children?: ReactNode | undefined
 }
 
-/** How requests are gathered into batches, and matched with their results. */
+/** How requests are gathered into batches, and matched with their results. New limits apply to later requests. */
 export interface BatchSettings<A> {
   /** The id of the request that a result answers. */
   readonly resultId: (result: A) => Key
@@ -35,7 +45,10 @@ export interface BatchSettings<A> {
 /** The props of a provider that resolves one request at a time. */
 export interface SingleProps<Q, E, A> extends CommonProps<Q, E, A> {
   readonly batch?: undefined
-  /** The options of a request's job, such as its `priority`, `group` or `delay`. */
+  /**
+   * The options of a request's job, such as its `priority`, `group` or `delay`. By default the job's `data` is the
+   * request, and its `label` is the id.
+   */
   readonly jobOptions?: ((request: Q) => JobOptions) | undefined
   /** Answers one request. It may be a new function on every render: the latest is the one called. */
   readonly resolver: (request: Q) => TaskEither<E | QueueError, A>

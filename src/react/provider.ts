@@ -7,7 +7,8 @@ import { useBoardHost } from './use-board'
 
 /**
  * Resolves the requests of the components below it in batches, through a queue, and stores the results. Any prop may
- * change while it works, and nothing is lost. A bad one throws `InvalidOptions`.
+ * change while it works, and nothing is lost: even a waiting request meets the resolver of the last committed render.
+ * A bad or unknown prop throws `InvalidOptions`.
  *
  * @example
  * <QueueProvider context={Users} queue={api} resolver={fetchUsers} batch={{ resultId: (user) => user.id }}>
@@ -17,7 +18,8 @@ import { useBoardHost } from './use-board'
 export function QueueProvider<Q, E, A>(props: BatchedProps<Q, E, A> & Identified<Q>): ReactElement
 /**
  * Resolves the requests of the components below it one by one, through a queue, and stores the results. Any prop may
- * change while it works, and nothing is lost. A bad one throws `InvalidOptions`.
+ * change while it works, and nothing is lost: even a waiting request meets the resolver of the last committed render.
+ * A bad or unknown prop throws `InvalidOptions`.
  *
  * @example
  * <QueueProvider context={Users} queue={api} resolver={fetchUser}>

@@ -30,6 +30,7 @@ const ON_SERVER: QueueStats = {
 /**
  * The counts of a queue or a worker pool, kept up to date with a render at most every 50 ms. It needs no provider.
  * On the server, and while hydrating, the counts and `concurrency` are 0, and the queue is neither paused nor closed.
+ * Under a provider with `batch`, the queue's jobs are batches, so those are what it counts.
  *
  * @example
  * const { waiting, running } = useQueueStats(api)

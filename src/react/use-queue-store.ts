@@ -13,7 +13,9 @@ import { useBoard } from './use-board'
 const EMPTY: ReadonlyMap<Key, never> = new Map<Key, never>()
 
 /**
- * The results so far by id, oldest first. However fast they come, they cause a render at most every 50 ms.
+ * The results so far by id, oldest first. However fast they come, they cause a render at most every 50 ms. All
+ * readers agree in every commit, so a render for another reason may see a value that is 50 ms old, unless the component
+ * is that value's only reader. The values stand still while a transition renders.
  *
  * @example
  * const results = useQueueStore(Users)

@@ -27,11 +27,20 @@ export interface ProgressBarOptions {
 
 /** One line of counts, failures, rate and time left. Every member works unbound. */
 export interface ProgressBar {
-  /** Give this to a combinator as its `onProgress`. The bar finishes by itself at the last item of a collection. */
+  /**
+   * Give this to a combinator as its `onProgress`. The bar finishes by itself at the last item of an array, set or map,
+   * whatever `total` says.
+   */
   readonly onProgress: (progress: Progress) => void
-  /** Prints text above the bar, where `console.log` would write into it. Control codes other than colours are spelt out. */
+  /**
+   * Prints text above the bar, where `console.log` would write into it. Colours stay if the output has them, and a CRLF
+   * is a line break. Other control codes are spelt out, as in `\u001b`.
+   */
   readonly log: (text: string) => IO<void>
-  /** Draws the last line, and lets go of the queue. It does nothing the second time. */
+  /**
+   * Draws the last line, with the mean rate, and lets go of the queue. It is needed after a queue, a lazy source or an
+   * early answer, and does nothing the second time.
+   */
   readonly finish: IO<void>
 }
 
@@ -44,7 +53,14 @@ const ProgressBarOptions = codecOf<ProgressBarOptions>('ProgressBarOptions', {
 })
 
 /**
- * Makes a progress bar, or says what is wrong with the options. Its clock starts now, and it draws at its first news.
+ * Makes a progress bar, or says what is wrong with the options. Its clock starts now, and it draws nothing until there
+ * is something to count. Its one timer never keeps the process alive.
+ *
+ * - `active` counts the tasks that have begun and not ended. For a combinator, that includes those waiting in a queue.
+ * - Where the output is no terminal, or `TERM` is `dumb`, each draw is a plain line. Colour follows the stream's
+ *   `hasColors`, so `NO_COLOR` works.
+ * - From 70 columns on, the gauge always shows, and a long label or the lesser figures make room. On a narrower terminal
+ *   the gauge goes first, and the counts go last. Narrowing the window during a run may leave one stale line.
  *
  * @example
  * pipe(makeProgressBar({ label: 'Uploading' }), TE.fromIOEither, TE.flatMap(({ onProgress }) =>

@@ -36,7 +36,28 @@ const TimelineOptions = codecOf<TimelineOptions>('TimelineOptions', {
 
 /**
  * Draws one queue's events as a self-contained SVG: when each job waited and ran, and how it ended. The same events
- * always give the same text. Options or events that cannot be used give `InvalidOptions`.
+ * always give the same text. Options or events that cannot be used give `InvalidOptions`. A recording may begin or
+ * end in the middle of a job, and may have been through JSON.
+ *
+ * | Outcome | Colour and mark | Event |
+ * | --- | --- | --- |
+ * | succeeded | blue | `Succeeded` |
+ * | failed | red, cross | `Failed` |
+ * | timed out | yellow, diamond | `TimedOut`, or `Failed` with the `Timeout` of a `withTimeout` inside the job |
+ * | waited too long | purple, triangle | `QueueTimedOut` |
+ * | refused | pink, square | `Refused` |
+ * | cancelled | dark grey, dash | `Cancelled` |
+ * | unfinished | pale green, arrow | none by the end of the recording |
+ *
+ * - A queue does not number its slots, so each job is drawn in the first that was free. A bar ends when the caller was
+ *   answered, though a cancelled task may hold its slot for longer.
+ * - A bar shows the job's `label` if it has room. A long label or key is cut so as to keep what tells it from the
+ *   others, as in `https:…1042…`. Characters that XML forbids are spelt out.
+ * - Above 2,000 jobs, or sooner if the bars would be too thin, a row becomes columns and a long backlog becomes an
+ *   area. A column is split by the time that went to each outcome, and a lone failure stays visible. Rows that are
+ *   shared are named like `slots 1–10` or `customer-7 +49`.
+ * - The strips under the rows show failures without relying on colour. Where its ticks would run together, a strip is
+ *   shaded and shows that failure's share of all outcomes: a steady 5% is a low line, and an outage fills the strip.
  *
  * @example
  * const events: QueueEvent[] = []
