@@ -11,6 +11,7 @@ export interface QueueActions<Q, E, A> {
   /**
    * A task that has the request resolved, and stores the result. Nothing happens until the task is run. If a request
    * with the same id is under way, it waits for that one. It gives `Cancelled` when the component unmounts.
+   * Under StrictMode an effect calls the resolver once, even if it aborts in its clean-up or guards against its second run.
    */
   readonly add: (request: Q) => TaskEither<E | MissingResult | QueueError, A>
   /** As `add`, but a success that is in the store answers at once. */
