@@ -33,6 +33,14 @@ export const releases = [
         test: 'the bound is 1000 results, and the oldest go first',
         corrected: 'Results that a reader of the whole store loses to the default bound are reported, and were not.'
       },
+      ...[
+        ['server', "it renders with no DOM, warns of nothing, runs nothing, and shows no other visitor's work"],
+        ['hydration', "the server's HTML hydrates without a mismatch, though the browser's queue has worked already"]
+      ].map(([name, test]) => ({
+        file: `test/react/${name}.test.tsx`,
+        test,
+        corrected: "The server's HTML had its queue's concurrency, which the browser's could not always match. It is 0."
+      })),
       ...['an array', 'a generator', 'an async generator'].map((source) => ({
         file: 'test/combinators/streaming.test.ts',
         test: `over ${source} forEach goes on after failures, and counts`,
