@@ -5,7 +5,7 @@ import ts from 'typescript-eslint'
 
 // From the bottom up. A layer may import only those before it.
 const LAYERS = ['core', 'runtime', 'options', 'combinators', 'queue', 'jobs']
-const ENTRY_POINTS = ['testing', 'report', 'react', 'opentelemetry', 'bullmq']
+const ENTRY_POINTS = ['testing', 'report', 'react', 'opentelemetry', 'bullmq', 'redis']
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } })
 
