@@ -33,5 +33,9 @@ test('the names of format version 1', () => {
     { limit: 5, per: '1s' },
     { limit: 5, per: 0.5, burst: 9, countFrom: 'end' }
   ] as const
-  expect(Object.keys(limitsOf({ concurrency: 3, rate }))).toEqual(['window 2 5 5 1000000', 'bucket 4 9 5 500', 'slots 1 3 3 0'])
+  expect(Object.keys(limitsOf({ concurrency: 3, rate }))).toEqual([
+    'window 2 5 5 1000000',
+    'bucket 4 9 5 500',
+    'slots 1 3 3 0'
+  ])
 })
