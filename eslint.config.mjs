@@ -47,8 +47,8 @@ const connectionRules = forbid(['src/connection/**'], ...entryPointPatterns, {
 
 // Virtual time stands in for the host, and must know whether the runtime is blocked.
 const virtualTimeRules = forbid(['src/testing/{simulate,virtual-time}.ts'], {
-  regex: '^\\.\\./(?!(index|result|options/\\w+|runtime/(host|fairness))$)',
-  message: 'Of the runtime, virtual time may use only the host and the gate.'
+  regex: '^\\.\\./(?!(index|result|options/\\w+|runtime/(host|time-slice))$)',
+  message: 'Of the runtime, virtual time may use only the host and the time slice.'
 })
 
 export default ts.config(

@@ -1,6 +1,6 @@
 // How each library does each kind of work, with default options and as its own docs advise. A contender loads its
 // library, and gives a function that sets up a fresh queue around `work`.
-import { CONCURRENCY as concurrency } from './drivers.mjs'
+import { CONCURRENCY as concurrency, right } from './drivers.mjs'
 import { library as ours } from './library.mjs'
 
 export const OURS = 'fp-ts-scheduler'
@@ -126,6 +126,62 @@ export const guards = {
     return (work) => (i) => pRetry(() => pTimeout(work(i), { milliseconds: MINUTE }), { retries: 2 })
   },
   [FLOOR]: noLibrary
+}
+
+// The README's pipeline, less its rate, which would only make everyone wait.
+export const pipelines = {
+  async [OURS]() {
+    const S = await ours()
+    const [timeout, retry] = [S.withTimeout(MINUTE), S.retry({ attempts: 4 })]
+    return (work) => {
+      const queue = S.unsafeMakeQueue({ concurrency })
+      return (i) => retry(queue.runWith({ key: i % KEYS })(timeout(() => work(i))))()
+    }
+  },
+  async Effect() {
+    const { Effect, Semaphore } = await import('effect')
+    const [timeout, retry] = [Effect.timeout(MINUTE), Effect.retry({ times: 3 })]
+    return (work) => {
+      const shared = Semaphore.makeUnsafe(concurrency)
+      const lockOf = oneForEachKey(() => Semaphore.makeUnsafe(1))
+      return (i) =>
+        Effect.runPromise(retry(lockOf(i).withPermit(shared.withPermit(timeout(Effect.promise(() => work(i)))))))
+    }
+  },
+  async 'p-limit + p-timeout + p-retry'() {
+    const [limits, pTimeout, pRetry] = [await limitsUnderOne(1), await main('p-timeout'), await main('p-retry')]
+    return (work) => {
+      const run = limits((i) => pTimeout(work(i), { milliseconds: MINUTE }))
+      return (i) => pRetry(() => run(i), { retries: 3 })
+    }
+  },
+  [FLOOR]: noLibrary
+}
+
+// Each gives a function that runs a whole sample under one timeout, as a server's request handler would.
+export const scopedQueues = {
+  async [OURS]() {
+    const [S, make] = [await ours(), await queues[OURS]()]
+    return (work) => async (drive) => {
+      const result = await S.withTimeout(MINUTE)(async () => right(await drive(make(work, concurrency))))()
+      if (result._tag === 'Left') throw result.left
+    }
+  },
+  async Effect() {
+    const { Effect, Semaphore } = await import('effect')
+    return (work) => (drive) => {
+      const [semaphore, signal] = [Semaphore.makeUnsafe(concurrency), AbortSignal.timeout(MINUTE)]
+      return drive((i) => Effect.runPromise(semaphore.withPermit(Effect.promise(() => work(i))), { signal }))
+    }
+  },
+  async 'p-queue'() {
+    const PQueue = await main('p-queue')
+    return (work) => (drive) => {
+      const [queue, signal] = [new PQueue({ concurrency }), AbortSignal.timeout(MINUTE)]
+      return drive((i) => queue.add(() => work(i), { signal }))
+    }
+  },
+  [FLOOR]: async () => (work) => (drive) => drive(work)
 }
 
 export const mappers = {

@@ -30,6 +30,8 @@ export const producers = (howMany) => async (submit, count) => {
   assert.equal(sum, sumBelow(count))
 }
 
+export const inScope = (drive) => (scoped, count) => scoped((submit) => drive(submit, count))
+
 export function submitAll(submit, count) {
   const results = []
   for (let i = 0; i < count; i++) results.push(submit(i))

@@ -1,6 +1,6 @@
 // The contests. `goals` holds the most that our figure may be over a peer's; they are shown on the console only.
 import * as C from './contenders.mjs'
-import { arraysOf, burst, CONCURRENCY, forkThenCancel, producers, wholeArray } from './drivers.mjs'
+import { arraysOf, burst, CONCURRENCY, forkThenCancel, inScope, producers, wholeArray } from './drivers.mjs'
 import { timed, weighed } from './measures.mjs'
 import { afterImmediate, instant, never } from './tasks.mjs'
 
@@ -18,6 +18,8 @@ const contest = (contenders, jobs, measure, goals, rest) => ({
 })
 
 export const workloads = {
+  pipeline: contest(C.pipelines, 5000, timed(producers(64)), {}),
+  scoped: contest(C.scopedQueues, 10_000, timed(inScope(producers(64))), {}),
   serial: contest(C.queues, 5000, timed(producers(1)), { [BEST]: 1.05 }, { work: afterImmediate, concurrency: 1 }),
   steady: contest(C.queues, 30_000, timed(producers(64)), { [BEST]: 1.3, 'p-limit': 0.7 }),
   burst: contest(C.queues, 25_000, timed(burst), { [BEST]: 1 }),

@@ -1,6 +1,7 @@
 import { deepStrictEqual, ok } from 'node:assert'
 import * as fc from 'fast-check'
 import { step } from 'fp-ts-scheduler/core'
+import { open } from '../src/core/draft'
 import { shortcut } from '../src/core/shortcut'
 import { generalStep } from '../src/core/step'
 import { almostPlainHistory, history, plainHistory, playHistory, type History } from './generators/histories'
@@ -33,20 +34,25 @@ law(
   })
 )
 
+function onACopy(stepInPlace, state, input): ReturnType<Step> {
+  const draft = open(state, input.now)
+  return [draft, stepInPlace(draft, input)]
+}
+
 /** Plays a history by the general step, and gives the tags of the inputs for which the shortcut gave the same. */
 function shortcutsIn(moves: History): string[] {
   const taken: string[] = []
   playHistory(moves, (state, input) => {
-    const [short, general] = [shortcut(state, input), generalStep(state, input)]
-    if (short !== undefined) deepStrictEqual(short, general)
-    taken.push(short === undefined ? 'general' : input._tag)
+    const [short, general] = [onACopy(shortcut, state, input), onACopy(generalStep, state, input)]
+    deepStrictEqual(short, short[1] === undefined ? [open(state, input.now), undefined] : general)
+    taken.push(short[1] === undefined ? 'general' : input._tag)
     return general
   }).drain()
   return taken
 }
 
 law(
-  'wherever the shortcut applies, it gives the state and the commands of the general step',
+  'wherever the shortcut applies, it gives the state and the commands of the general step; elsewhere it changes nothing',
   400,
   fc.property(
     fc.oneof({ arbitrary: plainHistory, weight: 4 }, { arbitrary: almostPlainHistory, weight: 2 }, history),
@@ -70,7 +76,7 @@ law(
         name === null || name % 2 === 0 ? { _tag: 'Submit', request: {}, tracked: false } : { _tag: 'End', name }
       )
       playHistory({ setup: { concurrency }, observed: false, plans }, (state, input) => {
-        ok(shortcut(state, input), `${input._tag} took the general step`)
+        ok(onACopy(shortcut, state, input)[1], `${input._tag} took the general step`)
         return step(state, input)
       })
     }

@@ -129,7 +129,7 @@ export const batcherProperty = fc.property(
       for (const command of commands) if (command._tag === 'Wake') wakeAt = command.at
       deepStrictEqual([commands.filter(({ _tag }) => _tag !== 'Wake'), wakeAt], [naive.step(input), naive.wakeAt])
       deepStrictEqual(
-        naive.batches.map(({ number }) => Batcher.spokesmen(state, number)),
+        naive.batches.map(({ number }) => Batcher.firstCallers(state, number)),
         naive.batches.map(({ ids, callers }) => ids.map((id) => callers.find((caller) => caller.id === id)))
       )
     }

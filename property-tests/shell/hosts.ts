@@ -8,8 +8,6 @@ export interface Host {
   readonly asyncLocalStorage: boolean
   /** The virtual timers carry no mark of being fake, so the library treats them as it does in production. */
   readonly seemsReal: boolean
-  /** With `seemsReal`: the library's waits share one timer, as they do in a crowd. */
-  readonly crowded?: boolean
   /** The time slice is always spent: under fake timers by a setting, and else because each task keeps the thread busy. */
   readonly busy: boolean
   /** How late each timer of the library fires, in milliseconds. */
@@ -24,7 +22,6 @@ export const hosts: fc.Arbitrary<Host> = fc.record(
   {
     asyncLocalStorage: fc.boolean(),
     seemsReal: fc.boolean(),
-    crowded: fc.boolean(),
     busy: fc.boolean(),
     lateness: fc.constantFrom(0, 0, 1, 3),
     twoCopies: fc.constantFrom(false, false, false, true)
@@ -63,16 +60,16 @@ function mix(first: Library, { withTimeout, retry, cancellable, scoped, race, al
 
 /** Lends the library as it is on that host. This is all that the laws know of its insides. */
 export async function withLibrary<A>(given: Host, use: (S: Library) => Promise<A>): Promise<A> {
-  const { asyncLocalStorage, busy, crowded, twoCopies } = given
+  const { asyncLocalStorage, busy, twoCopies } = given
   const copies = loaded.get(asyncLocalStorage) ?? [load(asyncLocalStorage), load(asyncLocalStorage)]
   loaded.set(asyncLocalStorage, copies)
   const [first, second] = copies
   const set = (settings: Partial<typeof host>) => copies.forEach(({ host }) => Object.assign(host, settings))
-  const { workPerFakeSlice, mostAlarms } = first.host
-  set({ workPerFakeSlice: busy ? 0 : workPerFakeSlice, mostAlarms: crowded ? 0 : mostAlarms })
+  const { workPerFakeSlice } = first.host
+  set({ workPerFakeSlice: busy ? 0 : workPerFakeSlice })
   try {
     return await use(twoCopies ? mix(first.library, second.library) : first.library)
   } finally {
-    set({ workPerFakeSlice, mostAlarms })
+    set({ workPerFakeSlice })
   }
 }

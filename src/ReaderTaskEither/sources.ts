@@ -16,7 +16,7 @@ function iteratorOf(pass: Pass<unknown>, f: Convert): object {
   function convert(next: IteratorResult<unknown>): IteratorResult<unknown> {
     reading = false
     if (next.done !== true) return { done: false, value: f(next.value) }
-    pass.exhaust()
+    pass.markAsUsed()
     return next
   }
   return {
@@ -25,7 +25,7 @@ function iteratorOf(pass: Pass<unknown>, f: Convert): object {
       const next = pass.next()
       return pass.isAsync
         ? Promise.resolve(next as Promise<IteratorResult<unknown>>).then(convert, (cause) =>
-            pass.wasCutOff ? DONE : Promise.reject(cause)
+            pass.wasInterrupted ? DONE : Promise.reject(cause)
           )
         : convert(next as IteratorResult<unknown>)
     },

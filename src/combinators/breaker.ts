@@ -10,10 +10,11 @@ import { readArgument } from '../options/rule'
 import { callback, number, period, wholeFrom, type Duration } from '../options/settings'
 import { defect, left, orThrow, right, type Result } from '../result'
 import { ask, attempt, observe } from '../runtime/call'
+import { Clock } from '../runtime/clock'
 import { currentContext, currentScope, enter } from '../runtime/context'
-import { Driver } from '../runtime/driver'
-import { pass } from '../runtime/fairness'
+import { Driver, Store } from '../runtime/driver'
 import { Scope } from '../runtime/scope'
+import { runOrHold } from '../runtime/time-slice'
 import { discard, isPromiseLike, report } from '../runtime/unhandled'
 import type { Test } from './many/types'
 
@@ -64,23 +65,39 @@ interface Caller {
 
 type Command = Machine.Command<Caller, unknown>
 
-class Circuit extends Driver<Machine.State<unknown>, Machine.Input<Caller, unknown>, Command> {
+/** Runs the machine that decides when the breaker opens and closes. */
+class Circuit {
+  private readonly clock = new Clock()
+  private readonly store: Store<Machine.State<unknown>, Machine.Input<Caller, unknown>, Command>
+  private readonly driver: Driver<Machine.Input<Caller, unknown>, Command>
   private readonly context = currentContext()
   private probe: Scope | undefined = undefined
 
-  constructor(private readonly given: BreakerOptions) {
+  /** `receiver` is the user's own object, for an `onChange` that is a method. */
+  constructor(
+    private readonly given: BreakerOptions,
+    private readonly receiver: object
+  ) {
     const { failures = 5 } = given
-    super(
-      Machine.step,
-      Machine.initial(typeof failures === 'number' ? failures : { ...failures, per: millis(failures.per) })
-    )
+    const state = Machine.initial(typeof failures === 'number' ? failures : { ...failures, per: millis(failures.per) })
+    this.store = new Store(state, Machine.step)
+    this.driver = new Driver({ step: this.store.step, obey: (command) => this.obey(command) })
   }
 
-  protected obey(command: Command): void {
-    if (command._tag === 'Allow') Object.assign(command.caller, { verdict: command.era, isProbe: this.state.probing })
+  phase(): BreakerState {
+    this.driver.send({ _tag: 'Look', now: this.clock.now() })
+    return this.store.state.phase
+  }
+
+  private obey(command: Command): void {
+    if (command._tag === 'Allow')
+      Object.assign(command.caller, { verdict: command.era, isProbe: this.store.state.probing })
     else if (command._tag === 'Deny') command.caller.verdict = new CircuitOpen(command.retryAfter)
-    else if (command._tag === 'Time') this.post(() => this.timeOpening(command.attempt, command.error))
-    else this.post(() => observe(this.context, undefined, () => this.given.onChange?.(command.phase)))
+    else if (command._tag === 'Time') this.driver.defer(() => this.timeOpening(command.attempt, command.error))
+    else
+      this.driver.defer(() =>
+        observe(this.context, undefined, () => this.given.onChange?.call(this.receiver, command.phase))
+      )
   }
 
   private timeOpening(attempt: number, error: unknown): void {
@@ -92,20 +109,25 @@ class Circuit extends Driver<Machine.State<unknown>, Machine.Input<Caller, unkno
     } catch (cause) {
       report("a breaker's openFor failed, so it is half open at once", cause)
     }
-    this.send({ _tag: 'OpenFor', now: this.time(), duration })
+    this.driver.send({ _tag: 'OpenFor', now: this.clock.now(), duration })
+  }
+
+  private isInProbe(scope: Scope | undefined): boolean {
+    const { probe } = this
+    return probe !== undefined && !probe.ended && probe.cancelled === undefined && scope?.liesIn(probe) === true
   }
 
   async run(task: TaskEither<unknown, unknown>): Promise<Result> {
     const outer = currentScope()
     if (outer?.cancelled !== undefined) return left(outer.cancelled)
     // A probe that needs this breaker again, say for a token, could otherwise never succeed.
-    if (this.probe !== undefined && outer?.liesIn(this.probe) === true) return attempt(outer, task)
+    if (this.isInProbe(outer)) return attempt(outer, task)
     const caller: Caller = { verdict: 0, isProbe: false }
-    this.send({ _tag: 'Ask', now: this.time(), caller })
+    this.driver.send({ _tag: 'Ask', now: this.clock.now(), caller })
     const era = caller.verdict
-    if (typeof era !== 'number') return new Promise((resolve) => pass(this.lane, () => resolve(left(era))))
+    if (typeof era !== 'number') return new Promise((resolve) => runOrHold(() => resolve(left(era))))
     // At once, or a probe that ignores its signal would keep the next from trying.
-    const withdraw = (): void => this.send({ _tag: 'Withdrawn', now: this.time(), era })
+    const withdraw = (): void => this.driver.send({ _tag: 'Withdrawn', now: this.clock.now(), era })
     const scope = caller.isProbe ? (this.probe = new Scope(outer, withdraw)) : outer
     if (scope?.cancelled !== undefined) withdraw()
     const result = await attempt(scope, task)
@@ -124,7 +146,7 @@ class Circuit extends Driver<Machine.State<unknown>, Machine.Input<Caller, unkno
     }
     if (caller.isProbe) scope?.end()
     const error = result._tag === 'Left' ? result.left : undefined
-    if (scope?.cancelled === undefined) this.send({ _tag, now: this.time(), era, error })
+    if (scope?.cancelled === undefined) this.driver.send({ _tag, now: this.clock.now(), era, error })
     return answer
   }
 }
@@ -140,13 +162,10 @@ export const makeBreaker =
   () => {
     const valid = read(BreakerOptions, given)
     if (valid._tag === 'Left') return valid
-    const circuit = new Circuit(valid.right)
+    const circuit = new Circuit(valid.right, given)
     return right({
       run: ((task) => () => circuit.run(task)) as Breaker['run'],
-      state() {
-        circuit.send({ _tag: 'Look', now: circuit.time() })
-        return circuit.state.phase
-      }
+      state: () => circuit.phase()
     })
   }
 

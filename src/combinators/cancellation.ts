@@ -9,7 +9,7 @@ import { attempt, callTask } from '../runtime/call'
 import { currentScope } from '../runtime/context'
 import { isSignal, onAbort } from '../runtime/signals'
 import { shielded, supervise, type Watch } from '../runtime/supervise'
-import { isDefect, isReaction, report } from '../runtime/unhandled'
+import { isDefect, isAbortError, report } from '../runtime/unhandled'
 import { sleepIn } from '../runtime/waiting'
 import { mismatch } from '../show'
 
@@ -59,7 +59,7 @@ export const bracket =
     // A Defect is reported where it is dropped, as any other is.
     if (scope?.cancelled !== undefined && !isDefect(released.left))
       report("a bracket's release failed after its caller had stopped waiting", released.left)
-    if (outcome._tag === 'Left' && outcome.left !== released.left && !isReaction(outcome.left, scope?.cancelled))
+    if (outcome._tag === 'Left' && outcome.left !== released.left && !isAbortError(outcome.left, scope?.cancelled))
       report("a bracket's use failed, and its release's failure hides that", outcome.left)
     return released
   }
@@ -83,8 +83,9 @@ export const scoped =
         // A narrower scope, such as that of a timeout around the bound task, must still be able to cancel it,
         // and `uncancellable` must still protect it.
         const here = currentScope()
-        const carried = scope?.ended === false && here?.liesIn(scope) !== true
-        return attempt(carried ? scope : here, task)
+        if (scope?.ended !== false) return attempt(here, task)
+        const keeper = here?.closest((each) => each === scope || (each.isShield && !scope.liesIn(each)))
+        return attempt(keeper === undefined ? scope : here, task)
       }
     return attempt(scope, () => callTask(f(bind)))
   }

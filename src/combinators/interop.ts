@@ -4,28 +4,39 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import { Defect, type Cancelled, type Fault } from '../errors'
 import { checked, defect, left, right } from '../result'
 import { callTask, invoke } from '../runtime/call'
-import { currentScope } from '../runtime/context'
-import { OwnSignal } from '../runtime/own-signal'
-import { markAsReaction, report } from '../runtime/unhandled'
+import { callUserCode } from '../runtime/cancellation'
+import { currentContext, currentScope, enter } from '../runtime/context'
+import { Scope } from '../runtime/scope'
+import { markAsAbortError, report } from '../runtime/unhandled'
 
-/** Calls `start` with a signal tied to the current scope, and unties it as soon as the work has ended. */
+/** A scope below `parent` that aborts the controller if it is cancelled. Abort handlers get the current context. */
+function abortingScope(parent: Scope, controller: AbortController): Scope {
+  const context = currentContext()
+  const abort = (): unknown => scope.ended || enter(context, undefined, () => controller.abort(scope.reason))
+  const scope: Scope = new Scope(parent, () => callUserCode(abort))
+  return scope
+}
+
+/** Calls `start` with a signal that aborts with the current scope, until the work has ended or `detach` is called. */
 function withOwnSignal<T, E, A>(
-  start: (own: OwnSignal) => PromiseLike<T>,
+  start: (signal: AbortSignal, detach: () => void) => PromiseLike<T>,
   onValue: (value: T) => Either<E, A>,
   onFailure: (cause: unknown, cancelled: Cancelled | undefined) => Either<E, A>
 ): TaskEither<E | Fault, A> {
   return async () => {
     const scope = currentScope()
     if (scope?.cancelled !== undefined) return left(scope.cancelled)
-    const own = new OwnSignal(scope)
+    const controller = new AbortController()
+    const own = scope && abortingScope(scope, controller)
+    const detach = (): void => own?.end()
     let started = false
     try {
-      const value = await invoke(scope, () => ((started = true), start(own)), undefined)
+      const value = await invoke(scope, () => ((started = true), start(controller.signal, detach)), undefined)
       return started ? onValue(value as T) : (value as Either<Cancelled, never>)
     } catch (cause) {
-      return onFailure(cause, own.tie.cancelled)
+      return onFailure(cause, own?.cancelled)
     } finally {
-      own.untie()
+      detach()
     }
   }
 }
@@ -35,7 +46,7 @@ const BUGS: ReadonlyArray<unknown> = ['TypeError', 'ReferenceError', 'RangeError
 /** A task that was given a signal may answer it with any rejection, but for the errors that mark a bug. */
 function rejection(cause: unknown, cancelled: Cancelled | undefined): Either<Defect, never> {
   const error = new Defect(cause)
-  if (cancelled !== undefined && !BUGS.includes((cause as Partial<Error> | undefined)?.name)) markAsReaction(error)
+  if (cancelled !== undefined && !BUGS.includes((cause as Partial<Error> | undefined)?.name)) markAsAbortError(error)
   return left(error)
 }
 
@@ -44,7 +55,7 @@ function rejection(cause: unknown, cancelled: Cancelled | undefined): Either<Def
  * `f` is a `ReaderTaskEither<AbortSignal, E, A>`.
  */
 export const cancellable = <E, A>(f: (signal: AbortSignal) => TaskEither<E, A>): TaskEither<E | Fault, A> =>
-  withOwnSignal<Either<E, A>, E | Fault, A>(({ signal }) => callTask(f(signal)), checked, rejection)
+  withOwnSignal<Either<E, A>, E | Fault, A>((signal) => callTask(f(signal)), checked, rejection)
 
 /**
  * As `TE.tryCatch`, with a signal. A rejection that follows the abort gives `Cancelled`, without `onRejected`.
@@ -58,7 +69,7 @@ export const fromPromise = <E, A>(
   onRejected: (reason: unknown) => E
 ): TaskEither<E | Fault, A> =>
   withOwnSignal<A, E | Fault, A>(
-    ({ signal }) => f(signal),
+    (signal) => f(signal),
     right,
     (reason, cancelled) => {
       try {
@@ -77,19 +88,19 @@ export const fromCallback = <E, A = void>(
   f: (done: (error: E | null | undefined, value?: A) => void, signal: AbortSignal) => void
 ): TaskEither<E | Fault, A> =>
   withOwnSignal<Either<E, A>, E | Fault, A>(
-    (own) =>
+    (signal, detach) =>
       new Promise((resolve, reject) => {
         let isDone = false
         const done: Parameters<typeof f>[0] = (error, value) => {
           isDone = true
-          own.untie()
+          detach()
           resolve(error === null || error === undefined ? right(value as A) : left(error))
         }
         const fail = (cause: unknown): void =>
           isDone ? report('a task failed after it was done', cause) : reject(cause)
         try {
           // An async function that rejects would otherwise never be heard of.
-          Promise.resolve<unknown>(f(done, own.signal)).catch(fail)
+          Promise.resolve<unknown>(f(done, signal)).catch(fail)
         } catch (cause) {
           fail(cause)
         }

@@ -8,8 +8,7 @@ import { defect, failing, left } from '../result'
 import { attempt } from '../runtime/call'
 import { now } from '../runtime/clock'
 import { currentScope } from '../runtime/context'
-import { Lane } from '../runtime/fairness'
-import { rest } from '../runtime/waiting'
+import { sleepOrYield } from '../runtime/waiting'
 import { verdictOn } from './many/judge'
 import type { Test } from './many/types'
 
@@ -56,7 +55,6 @@ async function keepRunning<E, A>(
   task: TaskEither<E, A>
 ): Promise<Either<E | Fault, A>> {
   const scope = currentScope()
-  const lane = new Lane()
   for (let runs = 1; ; runs++) {
     const startedAt = now()
     const result = await attempt(scope, task)
@@ -64,6 +62,6 @@ async function keepRunning<E, A>(
     if (result._tag === 'Left' || runs >= times) return result
     if (scope?.cancelled !== undefined) return left(scope.cancelled)
     if (until !== undefined && (await verdictOn(scope, until, result.right))) return result
-    await rest(scope, Math.max(startedAt + millis(every), endedAt + millis(delay)) - now(), lane)
+    await sleepOrYield(scope, Math.max(startedAt + millis(every), endedAt + millis(delay)) - now())
   }
 }

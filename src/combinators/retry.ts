@@ -9,10 +9,9 @@ import { checked, defect, failing, left, none, some } from '../result'
 import { ask, attempt, callTask, invoke, observe } from '../runtime/call'
 import { now } from '../runtime/clock'
 import { currentContext, currentScope } from '../runtime/context'
-import { Lane } from '../runtime/fairness'
 import type { Scope } from '../runtime/scope'
 import { discard, isPromiseLike } from '../runtime/unhandled'
-import { rest } from '../runtime/waiting'
+import { sleepOrYield } from '../runtime/waiting'
 import { mismatch } from '../show'
 
 /**
@@ -75,7 +74,6 @@ async function keepTrying<E, A>(
   deadline: number
 ): Promise<Either<E | Fault, A>> {
   const { policy, attempts = policy ? Infinity : 3, when, onRetry } = options
-  const lane = new Lane()
   let status: RetryStatus = { iterNumber: 0, cumulativeDelay: 0, previousDelay: none }
   let previous: unknown
   let result = first
@@ -101,8 +99,8 @@ async function keepTrying<E, A>(
     previous = error
     status = { iterNumber: tries, cumulativeDelay: status.cumulativeDelay + delay, previousDelay: some(delay) }
     if (onRetry) observe(currentContext(), scope, () => onRetry({ attempt: tries + 1, error, delay }))
-    const resting = rest(scope, delay, lane)
-    if (resting !== undefined) await resting
+    const waiting = sleepOrYield(scope, delay)
+    if (waiting !== undefined) await waiting
     // The timer may have been late.
     if (deadline < Infinity && now() > deadline && scope?.cancelled === undefined) break
     result = await attempt(scope, () => callTask(f(tries + 1)))

@@ -9,11 +9,12 @@ import { functionRule, readArgument } from '../options/rule'
 import { boundFrom, callback, checkedKey, Duration } from '../options/settings'
 import { defect, failing, type Result } from '../result'
 import { callTask } from '../runtime/call'
+import { Clock } from '../runtime/clock'
 import { currentContext, currentScope, enter, type Context } from '../runtime/context'
-import { Driver } from '../runtime/driver'
-import { pass } from '../runtime/fairness'
+import { Driver, Store } from '../runtime/driver'
 import { Scope } from '../runtime/scope'
 import { runIn } from '../runtime/supervise'
+import { runOrHold } from '../runtime/time-slice'
 import { discard, report } from '../runtime/unhandled'
 import { waitIn } from '../runtime/waiting'
 import { Names } from './names'
@@ -48,22 +49,30 @@ interface Caller extends Machine.Caller {
 
 type Command = Machine.Command<Caller, Result>
 
-class Sharing extends Driver<Machine.State<Caller, Result>, Machine.Input<Caller, Result>, Command> {
+/** Runs the machine that decides which calls share a run. */
+class Sharing {
+  private readonly clock = new Clock()
+  private readonly driver: Driver<Machine.Input<Caller, Result>, Command>
   private readonly names = new Names()
   private readonly scopes = new Map<number, Scope>()
   private calls = 0
 
+  constructor(keepFor: number, maxSize: number) {
+    const { step } = new Store(Machine.initial<Caller, Result>(keepFor, maxSize), Machine.step<Caller, Result>)
+    this.driver = new Driver({ step, obey: (command) => this.obey(command) })
+  }
+
   call(key: ReadonlyArray<unknown>, task: Caller['task'], answer: Caller['answer']): (cause: Cancelled) => void {
     const caller = { serial: ++this.calls, key: this.names.numberOf(key), task, answer, run: 0 }
-    this.send({ _tag: 'Call', now: this.time(), caller })
-    return (cause) => this.send({ _tag: 'Leave', now: this.time(), caller, run: caller.run, cause })
+    this.driver.send({ _tag: 'Call', now: this.clock.now(), caller })
+    return (cause) => this.driver.send({ _tag: 'Leave', now: this.clock.now(), caller, run: caller.run, cause })
   }
 
   forget(key: ReadonlyArray<unknown>): void {
-    this.send({ _tag: 'Forget', now: this.time(), key: this.names.numberOf(key) })
+    this.driver.send({ _tag: 'Forget', now: this.clock.now(), key: this.names.numberOf(key) })
   }
 
-  protected obey(command: Command): void {
+  private obey(command: Command): void {
     if (command._tag === 'Release') this.names.release(command.key)
     else if (command._tag === 'Answer') this.answer(command.callers, command.result)
     else if (command._tag === 'Cancel') this.scopes.get(command.run)?.cancel(command.cause as Cancelled)
@@ -71,10 +80,10 @@ class Sharing extends Driver<Machine.State<Caller, Result>, Machine.Input<Caller
     if (command._tag === 'Start') this.start(command.run, command.caller.task, currentContext())
   }
 
-  // Through the gate, or a loop over a kept result would never let it expire.
+  // A kept result may have to yield, or a loop over it would starve the event loop.
   private answer(callers: ReadonlyArray<Caller>, result: Result): void {
     for (const { answer, run } of callers) {
-      if (run === 0) pass(this.lane, () => answer(result))
+      if (run === 0) runOrHold(() => answer(result))
       else answer(result)
     }
   }
@@ -84,10 +93,10 @@ class Sharing extends Driver<Machine.State<Caller, Result>, Machine.Input<Caller
     const ended = (result: Result): void => {
       this.scopes.delete(run)
       if (scope.cancelled !== undefined) discard(result, scope)
-      else this.send({ _tag: 'Ended', now: this.time(), run, result, keep: result._tag === 'Right' })
+      else this.driver.send({ _tag: 'Ended', now: this.clock.now(), run, result, keep: result._tag === 'Right' })
     }
     this.scopes.set(run, scope)
-    this.post(() => void enter(context, scope, () => runIn(scope, task, ended)))
+    this.driver.defer(() => void enter(context, scope, () => runIn(scope, task, ended)))
   }
 }
 
@@ -106,7 +115,7 @@ export function share<Args extends ReadonlyArray<unknown>, E, A>(
   const valid = isFunction._tag === 'Left' ? isFunction : read(ShareOptions, given)
   if (valid._tag === 'Left') return Object.assign(() => failing(valid.left), { forget: () => () => undefined })
   const { key, keepFor = 0, maxSize = 1000 } = valid.right
-  const sharing = new Sharing(Machine.step, Machine.initial(millis(keepFor), maxSize))
+  const sharing = new Sharing(millis(keepFor), maxSize)
   const keyOf = (args: Args): ReadonlyArray<unknown> => (key ? [checkedKey("a call's key", key(...args))] : args)
 
   const shared =

@@ -125,13 +125,13 @@ function iterate<I, E, A>(
         readers.set(asked++, resolve)
         deliver()
         if (run === undefined && ending === undefined) enter(context, scope, begin)
-        else run?.pump()
+        else run?.resume()
       }),
     async return() {
       dropUnread()
       ending = right(undefined)
       run?.finish(ending)
-      await run?.closed
+      await run?.feeder.closed
       return DONE
     }
   }

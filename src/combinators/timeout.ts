@@ -4,10 +4,10 @@ import { Cancelled, InvalidOptions, stackless, Timeout, type Fault } from '../er
 import { timeoutDuration } from '../options/duration'
 import { readArgument } from '../options/rule'
 import type { Duration } from '../options/settings'
-import { defect, failing, left } from '../result'
-import { Timer } from '../runtime/clock'
+import { defect, failing, left, right } from '../result'
 import { currentContext, enter, type Context } from '../runtime/context'
 import { supervise, type Watch } from '../runtime/supervise'
+import { Timer } from '../runtime/timer'
 import { mismatch, show } from '../show'
 
 /** The options of `withTimeout`. */
@@ -17,14 +17,15 @@ export interface TimeoutOptions {
 }
 
 // By hand, so that a bundle with only `withTimeout` needs no io-ts.
-function problemsWith(given: unknown): string[] {
+function readOptions(given: unknown): Either<InvalidOptions, TimeoutOptions> {
   if (typeof given !== 'object' || given === null || Array.isArray(given))
-    return [mismatch('the second argument', 'a function, or an object with label', given)]
-  return Object.entries(given).flatMap(([name, value]) => {
-    if (value === undefined || (name === 'label' && typeof value === 'string')) return []
-    if (name === 'label') return [mismatch(name, 'a string', value)]
-    return [`unknown option ${show(name)}, set to ${show(value)} (the only option is label)`]
-  })
+    return left(new InvalidOptions([mismatch('the second argument', 'a function, or an object with label', given)]))
+  const { label, ...others }: TimeoutOptions = given
+  const problems = Object.entries(others)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `unknown option ${show(name)}, set to ${show(value)} (the only option is label)`)
+  if (label !== undefined && typeof label !== 'string') problems.unshift(mismatch('label', 'a string', label))
+  return problems.length > 0 ? left(new InvalidOptions(problems)) : right({ label })
 }
 
 /**
@@ -53,9 +54,9 @@ export function withTimeout<E2>(
   const ms = allowed.right
   const onTimeout = typeof given === 'function' ? given : undefined
   // `durations.map(withTimeout)` passes an index.
-  const options = typeof given === 'function' || typeof given === 'number' ? undefined : given
-  const problems = options === undefined ? undefined : problemsWith(options)
-  if (problems?.length) return () => failing(new InvalidOptions(problems))
+  const hasOptions = given !== undefined && typeof given !== 'function' && typeof given !== 'number'
+  const options = hasOptions ? readOptions(given) : right(undefined)
+  if (options._tag === 'Left') return () => failing(options.left)
 
   function answerFor(timeout: Timeout, context: Context | undefined): Either<E2 | Timeout | Fault, never> {
     try {
@@ -69,8 +70,9 @@ export function withTimeout<E2>(
     if (ms === Infinity) return undefined
     const context = onTimeout && currentContext()
     return Timer.after(ms, () => {
-      const error = stackless(() => new Cancelled(new Timeout(ms, options)))
-      scope.cancel(error, error.reason, answer.bind(undefined, answerFor(error.reason as Timeout, context)))
+      const error = stackless(() => new Cancelled(new Timeout(ms, options.right)))
+      answer(answerFor(error.reason as Timeout, context))
+      scope.cancel(error, error.reason)
     })
   }
 

@@ -1,4 +1,4 @@
-// Where accepted jobs wait: behind their key, or ready to start, in the line or the express lane.
+// Where accepted jobs wait: behind tnext key, or ready to start, in the line or ahead of it.
 import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import type { Draft } from './draft'
@@ -43,12 +43,12 @@ export function claimKey<P>(draft: Draft<P>, job: Job<P>, record: KeyRecord<P> |
 export function passKey<P>(draft: Draft<P>, job: Job<P>): void {
   const record = keyRecord(draft, job.terms.key)
   if (record === undefined) return
-  const heir = Sorted.first(record.followers)
-  if (heir === undefined) {
+  const next = Sorted.first(record.followers)
+  if (next === undefined) {
     draft.keys = Tree.set(draft.keys, record.key, undefined, hasKey)
   } else {
-    setKey(draft, record.key, heir.id, Sorted.dropFirst(record.followers))
-    move(draft, 'ready', heir)
+    setKey(draft, record.key, next.id, Sorted.dropFirst(record.followers))
+    move(draft, 'ready', next)
   }
 }
 

@@ -4,8 +4,8 @@ import type { Changes, Command, Notice } from './protocol'
 import type { Controls, State } from './state'
 
 /**
- * The next state in the making: a fresh copy of the old state's top record. Only its own fields are ever assigned,
- * and all that they point to is immutable. Nobody sees it until the step is over, so `step` is pure.
+ * A state that a step may change. Only its own fields are ever assigned, and all that they point to is immutable.
+ * So `step` need copy only this one record to be pure.
  */
 export type Draft<P, R = unknown> = { -readonly [Field in keyof State<P>]: State<P>[Field] } & {
   commands: undefined | Command<P, R> | Array<Command<P, R>>
@@ -38,7 +38,7 @@ export function emit<P, R>(draft: Draft<P, R>, command: Command<P, R>): void {
   else commands.push(command)
 }
 
-const NO_COMMANDS: ReadonlyArray<never> = []
+export const NO_COMMANDS: ReadonlyArray<never> = []
 
 export function takeCommands<P, R>(draft: Draft<P, R>): ReadonlyArray<Command<P, R>> {
   const { commands } = draft

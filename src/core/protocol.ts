@@ -48,16 +48,30 @@ export type Input<P, R = unknown> = { readonly now: number } & (
   | { readonly _tag: 'Linger'; readonly job: Job<P>; readonly result: R }
   /** The answer to `Continue`. */
   | { readonly _tag: 'Advance' }
-  /** The answer to `Wake`. An early or extra one does no harm. It can be held to the `most` deadlines up to `dueBy`. */
-  | { readonly _tag: 'Tick'; readonly dueBy?: number; readonly most?: number }
+  /** The answer to `Wake`. An early or extra one does no harm. With `dueBy`, later deadlines are left for the next. */
+  | {
+      readonly _tag: 'Tick'
+      readonly dueBy?: number
+      /** @deprecated The most deadlines to handle. It still works, but the library has no use for it. */
+      readonly most?: number
+    }
   | { readonly _tag: 'Cancel'; readonly id: number; readonly cause: unknown }
-  /** `Clear` cancels the waiting jobs. `Abort` also closes, and cancels the tracked jobs that run. With `most`, it may stop after so many waiting jobs. */
-  | { readonly _tag: 'Clear' | 'Abort'; readonly cause: unknown; readonly most?: number }
+  /** `Clear` cancels the waiting jobs. `Abort` also closes, and cancels the tracked jobs that run. */
+  | {
+      readonly _tag: 'Clear' | 'Abort'
+      readonly cause: unknown
+      /** @deprecated It may stop after so many waiting jobs. It still works, but the library has no use for it. */
+      readonly most?: number
+    }
   | { readonly _tag: 'SetPriority'; readonly id: number; readonly priority: number }
   /** Puts the waiting jobs with these ids at the front of their equals, in this order. */
   | { readonly _tag: 'Rearrange'; readonly ids: ReadonlyArray<number> }
-  /** Makes every waiting job a tracked one, and also these, which have started and not ended. */
-  | { readonly _tag: 'Track'; readonly started?: ReadonlyArray<Job<P>> }
+  /** Makes every waiting job a tracked one. */
+  | {
+      readonly _tag: 'Track'
+      /** @deprecated Running jobs to track as well. It still works, but submit such jobs as `tracked` instead. */
+      readonly started?: ReadonlyArray<Job<P>>
+    }
   /** `Flush` lets every waiting job past all limits but its key. `StartRound` lets `nextRound` past a pause. */
   | { readonly _tag: 'Flush' | 'StartRound' }
   | { readonly _tag: 'Pause' | 'Resume' | 'Close' }

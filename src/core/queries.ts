@@ -5,9 +5,10 @@ import * as Tree from './collections/tree'
 import { hasSlot } from './dispatch'
 import { open, type Draft } from './draft'
 import { defaultTerms, type Job } from './job'
-import { keeping, lift, move, obstacle, prepare } from './limits/chain'
+import { isPaced, keeping, lift, move, obstacle, prepare } from './limits/chain'
 import type { Cause } from './limits/limit'
 import type { State } from './state'
+import { startedEntry } from './tracking'
 
 /** Takes every job out of the line, skipping ahead in time whenever that is empty. */
 function drain<P>(draft: Draft<P>, passKeys: boolean): Array<Job<P>> {
@@ -65,6 +66,14 @@ export const isIdle = ({ waiting, running, controls }: State<unknown>): boolean 
 
 /** Whether a slot is free that no waiting job could take. */
 export const hasVacancy = <P>(state: State<P>): boolean => hasSlot(state, 'none') && firstReady(state) === undefined
+
+/** Whether it matters when exactly a started job's task is called. */
+export const wantsCalled = <P>(state: State<P>, job: Job<P>): boolean =>
+  !Sorted.isEmpty(state.deadlines) || isPaced(state, job)
+
+/** Whether a started job has had its `Fail`, so that its task's result will reach nobody. */
+export const isAnswered = <P>(state: State<P>, job: Job<P>): boolean =>
+  (startedEntry(state, job.id)?.phase ?? 'running') !== 'running'
 
 const NEWCOMER: Job<never> = { id: 0, order: 0, pass: 'none', terms: defaultTerms, payload: undefined as never }
 

@@ -18,21 +18,25 @@ const CONTINUE = { _tag: 'Continue' } as const
  * given, so an old state can be stepped again.
  */
 export function step<P, R>(state: State<P>, input: Input<P, R>): readonly [State<P>, ReadonlyArray<Command<P, R>>] {
-  return shortcut(state, input) ?? generalStep(state, input)
+  const next = open<P, R>(state, input.now)
+  return [next, stepInPlace(next, input)]
 }
 
-export function generalStep<P, R>(
-  state: State<P>,
-  input: Input<P, R>
-): readonly [State<P>, ReadonlyArray<Command<P, R>>] {
-  const draft = open<P, R>(state, input.now)
+/** As `step`, without the copy, for a caller that owns its state and keeps no old one. */
+export function stepInPlace<P, R>(draft: Draft<P, R>, input: Input<P, R>): ReadonlyArray<Command<P, R>> {
+  draft.now = input.now
+  return shortcut(draft, input) ?? generalStep(draft, input)
+}
+
+export function generalStep<P, R>(draft: Draft<P, R>, input: Input<P, R>): ReadonlyArray<Command<P, R>> {
+  const before = draft.controls.observed ? open(draft, draft.now) : undefined
   if (input._tag === 'Configure') control(draft, input.changes)
   prepare(draft, input)
   const mayStart = apply(draft, input)
   const nextStartAt = dispatch(draft, mayStart)
-  if (state.controls.observed) noticeMilestones(draft, state)
+  if (before !== undefined) noticeMilestones(draft, before)
   planAhead(draft, nextStartAt)
-  return [draft, takeCommands(draft)]
+  return takeCommands(draft)
 }
 
 /**

@@ -3,7 +3,7 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import * as t from 'io-ts'
 import { InvalidOptions } from '../errors'
-import { left, right } from '../result'
+import { left } from '../result'
 import { mismatch, show } from '../show'
 import type { Duration } from './duration'
 import { nearest } from './nearest'
@@ -20,6 +20,7 @@ export const setting = <A>(rule: Rule<A>, name: string = rule.expected, is: t.Is
     name,
     is,
     (input, context) => {
+      if (rule.accepts(input)) return t.success(input)
       const read = applyRule(rule, pathOf(context), input)
       return read._tag === 'Left' ? t.failure(input, context, read.left) : read
     },
@@ -55,7 +56,7 @@ export function listOf<A>(item: t.Type<A>): t.Type<ReadonlyArray<A>> {
     (input): input is A[] => Array.isArray(input) && [...input].every(item.is),
     (input, context) =>
       Array.isArray(input)
-        ? validate(input, context)
+        ? validate([...input], context)
         : t.failure(input, context, mismatch(pathOf(context), 'an array', input)),
     t.identity
   )
@@ -86,10 +87,12 @@ export function options<O>(
   const codecs = new Map<string, t.Mixed>(Object.entries(fields))
   const names = [...codecs.keys()]
 
+  const isAbsent = (key: string, value: unknown): boolean => value === undefined && !required.includes(key as never)
+
   function is(input: unknown): input is O {
     if (!isRecord(input)) return false
-    for (const key in input) if (input[key] !== undefined && codecs.get(key)?.is(input[key]) !== true) return false
-    for (const key of required) if (input[key] === undefined) return false
+    for (const key in input) if (!codecs.has(key) && input[key] !== undefined) return false
+    for (const [key, codec] of codecs) if (!isAbsent(key, input[key]) && !codec.is(input[key])) return false
     return conflict?.(input as O) === undefined
   }
 
@@ -111,10 +114,13 @@ export function options<O>(
     const errors: t.Errors = []
     const output: Record<string, unknown> = {}
     for (const key in input)
-      if (input[key] !== undefined && !codecs.has(key)) errors.push(unknownKey(key, input[key], context))
-    for (const [key, codec] of codecs) {
-      if (input[key] === undefined && !required.some((name) => name === key)) continue
-      const read = codec.validate(input[key], t.appendContext(context, key, codec, input[key]))
+      if (!codecs.has(key) && input[key] !== undefined) errors.push(unknownKey(key, input[key], context))
+    // By name and once each, since a field may be inherited or a getter.
+    for (const key of names) {
+      const value = input[key]
+      if (isAbsent(key, value)) continue
+      const codec = codecs.get(key) as t.Mixed
+      const read = codec.validate(value, t.appendContext(context, key, codec, value))
       if (read._tag === 'Left') for (const error of read.left) errors.push(error)
       else output[key] = read.right
     }
@@ -126,9 +132,8 @@ export function options<O>(
   return new t.Type<O>(name, is, validate, t.identity)
 }
 
-/** Checks with `is`, which is quick, and decodes only to convert or to explain. */
+/** Checks options, and gives a copy that no later change to the input can reach. */
 export function read<O>(codec: t.Type<O>, input: unknown): Either<InvalidOptions, O> {
-  if (codec.is(input)) return right(input)
   const decoded = codec.decode(input)
   if (decoded._tag === 'Right') return decoded
   return left(new InvalidOptions(decoded.left.map((error) => error.message ?? pathOf(error.context))))

@@ -64,9 +64,10 @@ export type JobEvent = Extract<QueueEvent, JobEventBase>
 /** The event with a given tag. */
 export type EventOf<Tag extends QueueEvent['_tag']> = Extract<QueueEvent, { readonly _tag: Tag }>
 
-export type Happening = Exclude<Command<QueuedTask, Result>, { readonly _tag: 'Wake' | 'Continue' }>
+/** The commands that listeners hear of. */
+export type EventCommand = Exclude<Command<QueuedTask, Result>, { readonly _tag: 'Wake' | 'Continue' }>
 
-export function tagOf(command: Happening): QueueEvent['_tag'] {
+export function tagOf(command: EventCommand): QueueEvent['_tag'] {
   switch (command._tag) {
     case 'Settle':
       return command.result._tag === 'Right' ? 'Succeeded' : 'Failed'
@@ -89,22 +90,18 @@ const FAILURE_TAGS: Partial<Record<string, QueueEvent['_tag']>> = {
   QueueTimeout: 'QueueTimedOut'
 }
 
-/**
- * `at` is the queue's time, which is `offset` ahead of the host's. `since` stands in for the times of a job that
- * arrived before the queue read the clock.
- */
+/** `at` is the queue's time, which is `offset` ahead of the host's. `since` is for a job with no time of arrival. */
 export function eventFor(
-  command: Happening,
+  command: EventCommand,
   at: number,
   offset: number,
-  answer: Result | undefined,
-  since: number
+  since: number,
+  answer: Result | undefined
 ): QueueEvent {
   const base = { _tag: tagOf(command), at: at - offset, waiting: command.waiting, running: command.running }
   if (command._tag === 'Notice') return base as QueueEvent
   const { id, terms, payload } = command.job
-  const enqueuedAt = payload.notes?.enqueuedAt ?? since
-  const startedAt = payload.notes?.startedAt ?? (payload.started ? since : at)
+  const { enqueuedAt = since, startedAt = at } = payload
   const { label, key, data, priority, cost, group, delay, replace } = terms
   const job = { id, label, key, data, priority, cost, waited: startedAt - enqueuedAt, ran: at - startedAt }
   const outcome = answer && (answer._tag === 'Right' ? { value: answer.right } : { error: answer.left })

@@ -10,8 +10,8 @@ import { JobOptions, termsFor } from '../options/queue'
 import { readArgument } from '../options/rule'
 import { priorityRule } from '../options/settings'
 import { right, type Result } from '../result'
+import { cancelTogether } from '../runtime/cancellation'
 import { currentScope } from '../runtime/context'
-import { sweep } from '../runtime/sweep'
 import { report } from '../runtime/unhandled'
 import { waitIn } from '../runtime/waiting'
 import { mismatch } from '../show'
@@ -25,33 +25,35 @@ export function withArgument<A>(argument: Either<InvalidOptions, A>, act: (value
   else act(argument.right)
 }
 
-/** As `ticket.read`, for a reader that will see a failure. */
-export const readOut = (ticket: QueuedTask, reader: (result: Result) => void): (() => void) =>
-  ticket.read((result) => {
-    ticket.noted().unread = false
+/** Gives a job's outcome to a reader who will see a failure, so that it need not be reported. */
+export function readOutcome(queued: QueuedTask, reader: (result: Result) => void): () => void {
+  const kept = queued.keepOutcome()
+  return kept.read((result) => {
+    kept.unread = false
     reader(result)
   })
+}
 
-function handleOf<E, A>(engine: Engine, ticket: QueuedTask, terms: Terms): Job<E, A> {
-  const notes = ticket.noted()
-  if (notes.handle !== undefined) return notes.handle as Job<E, A>
-  const { id } = notes
+function handleOf<E, A>(engine: Engine, queued: QueuedTask, terms: Terms): Job<E, A> {
+  const kept = queued.keepOutcome()
+  if (kept.handle !== undefined) return kept.handle as Job<E, A>
+  const { id } = queued
   const handle = {
     id,
     label: terms.label,
     key: terms.key,
     data: terms.data,
     priority: terms.priority,
-    result: () => waitIn<E | QueueError, A>(currentScope(), (answer) => readOut(ticket, answer as never)),
-    cancel: () => engine.cancel(ticket, 'the job was cancelled'),
+    result: () => waitIn<E | QueueError, A>(currentScope(), (answer) => readOutcome(queued, answer as never)),
+    cancel: () => engine.cancel(queued, 'the job was cancelled'),
     setPriority: (given: number) => () =>
       withArgument(readArgument(priorityRule, 'priority', given), (priority) => {
-        if (ticket.started || ticket.answered) return
+        if (queued.started || queued.answered) return
         handle.priority = priority
-        engine.steer({ _tag: 'SetPriority', id, priority })
+        engine.send({ _tag: 'SetPriority', id, priority })
       })
   }
-  return (notes.handle = handle)
+  return (kept.handle = handle)
 }
 
 const TRACKED = /* @__PURE__ */ termsFor({}, true)
@@ -65,11 +67,11 @@ const nobody = (): void => undefined
 
 export function fork<E, A>(engine: Engine, task: TaskEither<E, A>, options?: JobOptions): Job<E, A> {
   const terms = termsOf(options)
-  const ticket = new QueuedTask(task, nobody)
-  ticket.noted().unread = true
-  if (terms._tag === 'Left') ticket.answer(terms)
-  else engine.submit('Submit', terms.right, ticket)
-  return handleOf(engine, ticket, terms._tag === 'Left' ? defaultTerms : terms.right)
+  const queued = new QueuedTask(task, nobody)
+  queued.keepOutcome(true)
+  if (terms._tag === 'Left') queued.answer(terms)
+  else engine.submit('Submit', terms.right, queued)
+  return handleOf(engine, queued, terms._tag === 'Left' ? defaultTerms : terms.right)
 }
 
 export const offer = <E, A>(
@@ -81,21 +83,18 @@ export const offer = <E, A>(
     const terms = termsOf(options)
     if (terms._tag === 'Left') return answer(terms)
     // If an answer comes before admission, it is a refusal; afterwards the caller is no longer listening.
-    const ticket = new QueuedTask(task, answer as never)
-    const notes = ticket.noted()
-    notes.unread = true
-    notes.onAdmit = () => answer(right(handleOf(engine, ticket, terms.right)))
-    engine.submit('Offer', terms.right, ticket)
-    return (error) => engine.cancel(ticket, error)
+    const queued: QueuedTask = new QueuedTask(task, answer as never, {
+      onAdmit: () => answer(right(handleOf(engine, queued, terms.right)))
+    })
+    queued.keepOutcome(true)
+    engine.submit('Offer', terms.right, queued)
+    return (error) => engine.cancel(queued, error)
   })
 
 export function waitingHandles(engine: Engine): Job[] {
-  const jobs = waitingJobs(open(engine.current(), engine.now()))
-  const handles = jobs.map(({ id, terms, payload }) => {
-    payload.noted().id = id
-    return handleOf(engine, payload, terms)
-  })
-  if (jobs.some(({ terms }) => !terms.tracked)) engine.steer({ _tag: 'Track' })
+  const jobs = waitingJobs(open(engine.state(), engine.now()))
+  const handles = jobs.map(({ terms, payload }) => handleOf(engine, payload, terms))
+  if (jobs.some(({ terms }) => !terms.tracked)) engine.send({ _tag: 'Track' })
   return handles
 }
 
@@ -111,9 +110,9 @@ export function rearrange(engine: Engine, f: (waiting: Job[]) => ReadonlyArray<J
     return report('rearrange failed, and the order is as it was', cause)
   }
   const kept = new Set(ids)
-  const waiting = new Set(waitingJobs(engine.current()).map(({ id }) => id))
-  sweep(() => {
+  const waiting = new Set(waitingJobs(engine.state()).map(({ id }) => id))
+  cancelTogether(() => {
     for (const job of before) if (!kept.has(job.id) && waiting.has(job.id)) job.cancel()
-    engine.steer({ _tag: 'Rearrange', ids })
+    engine.send({ _tag: 'Rearrange', ids })
   })
 }

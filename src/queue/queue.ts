@@ -8,10 +8,10 @@ import { changesFor, JobOptions, QueueOptions, QueueSettings, termsFor } from '.
 import { readArgument } from '../options/rule'
 import { keyRule } from '../options/settings'
 import { failing, orThrow, right, type Result } from '../result'
-import type { Condition } from './audience'
+import type { Condition } from './observers'
 import { Engine } from './engine'
 import type { EventOf, QueueEvent } from './events'
-import { fork, offer, readOut, rearrange, waitingHandles, withArgument } from './handles'
+import { fork, offer, readOutcome, rearrange, waitingHandles, withArgument } from './handles'
 import type { QueuedTask } from './queued-task'
 import type { Queue } from './types'
 
@@ -44,9 +44,11 @@ export function queueOn(engine: Engine): Queue {
   ): Promise<Result[]> {
     const outcomes = jobs.map(
       ({ payload }) =>
-        new Promise<Result>((resolve) => (_tag === 'Flush' ? payload.read(resolve) : readOut(payload, resolve)))
+        new Promise<Result>((resolve) =>
+          _tag === 'Flush' ? payload.keepOutcome().read(resolve) : readOutcome(payload, resolve)
+        )
     )
-    engine.steer({ _tag }, now)
+    engine.send({ _tag }, now)
     return Promise.all(outcomes)
   }
 
@@ -60,31 +62,33 @@ export function queueOn(engine: Engine): Queue {
     fork: (task, options) => () => fork(engine, task, options),
     offer: (task, options) => () => offer(engine, task, options),
 
-    pause: () => engine.steer({ _tag: 'Pause' }),
-    resume: () => engine.steer({ _tag: 'Resume' }),
-    clear: () => engine.dismiss('Clear', 'the queue was cleared'),
+    pause: () => engine.send({ _tag: 'Pause' }),
+    resume: () => engine.send({ _tag: 'Resume' }),
+    clear: () => engine.send({ _tag: 'Clear', cause: 'the queue was cleared' }),
     close() {
-      engine.steer({ _tag: 'Close' })
+      engine.send({ _tag: 'Close' })
       return until(isIdle)()
     },
-    flush: () => startByHand('Flush', waitingJobs(engine.current())).then(() => undefined),
+    flush: () => startByHand('Flush', waitingJobs(engine.state())).then(() => undefined),
     startNext() {
-      const state = engine.current()
+      const state = engine.state()
       const now = engine.now()
       return startByHand('StartRound', nextRound(state, now), now)
     },
     configure: (changes) => () => {
       const checked = read(QueueSettings, changes)
-      return checked._tag === 'Left' ? checked : right(engine.configure(changesFor(checked.right)))
+      return checked._tag === 'Left'
+        ? checked
+        : right(engine.send({ _tag: 'Configure', changes: changesFor(checked.right) }))
     },
     holdFor: (given) => () =>
       withArgument(readArgument(delayDuration, 'holdFor', given), (duration) =>
-        engine.steer({ _tag: 'Hold', duration })
+        engine.send({ _tag: 'Hold', duration })
       ),
     holdGroup: (name, given) => () =>
       withArgument(readArgument(keyRule, 'group', name), (group) =>
         withArgument(readArgument(delayDuration, 'holdGroup', given), (duration) =>
-          engine.steer({ _tag: 'HoldGroup', group, duration })
+          engine.send({ _tag: 'HoldGroup', group, duration })
         )
       ),
 

@@ -2,47 +2,63 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { QueueError } from '../errors'
 import type { Result } from '../result'
 import { Context, CONTEXT_OPTIONS, CONTEXT_TYPE } from '../runtime/context'
-import type { Ticket } from '../runtime/interpreter'
+import type { Payload } from '../runtime/interpreter'
 import type { Scope } from '../runtime/scope'
 
 type Answer = (result: Result) => void
 
-/** What only some jobs need. */
-export interface Notes {
-  /** Given by the engine to a job that can be cancelled. */
-  id: number
-  scope: Scope | undefined
-  enqueuedAt: number | undefined
-  startedAt: number | undefined
-  handle: object | undefined
-  outcome: Result | undefined
-  refusal: QueueError | undefined
-  /** Those who wait for the outcome, beside the caller. */
-  readers: Set<Answer> | undefined
-  /** Whether the outcome has reached nobody. A job with no caller begins so. */
-  unread: boolean
-  onAdmit: (() => void) | undefined
-  onGone: (() => void) | undefined
+/** A job's outcome, kept for those who read it through a handle or wait for a flush. */
+export class KeptOutcome {
+  handle: object | undefined = undefined
+  private outcome: Result | undefined = undefined
+  private readers: Set<Answer> | undefined = undefined
+
+  /** `unread` is true for a job with no caller, until somebody has seen its outcome. */
+  constructor(public unread: boolean) {}
+
+  set(outcome: Result): void {
+    this.outcome = outcome
+    this.readers?.forEach((reader) => reader(outcome))
+    this.readers = undefined
+  }
+
+  /** Gives the outcome to `reader`, unless the function returned is called first. */
+  read(reader: Answer): () => void {
+    if (this.outcome === undefined) (this.readers ??= new Set()).add(reader)
+    else reader(this.outcome)
+    return () => this.readers?.delete(reader)
+  }
 }
 
-/** A task in a queue. There may be millions, so it has few fields, and lets go of each as soon as it can. */
-export class QueuedTask extends Context implements Ticket {
-  notes: Notes | undefined = undefined
-  started = false
+/** What the maker of a job may want to hear, beside its outcome. */
+export interface JobHooks {
+  /** An offer was accepted. */
+  onAdmit?(): void
+  /** Nothing of the task runs any more. */
+  onEnd?(): void
+}
+
+/** A task in a queue, with its caller's async context. It lets go of the task and the caller as soon as it can. */
+export class QueuedTask extends Context implements Payload {
+  id = 0
+  scope: Scope | undefined = undefined
+  enqueuedAt: number | undefined = undefined
+  /** Its place among the running jobs. */
+  index = 0
+  startedAt: number | undefined = undefined
+  refusal: QueueError | undefined = undefined
+  kept: KeptOutcome | undefined = undefined
 
   constructor(
     private task: TaskEither<unknown, unknown> | undefined,
-    private caller: Answer | undefined
+    private caller: Answer | undefined,
+    readonly hooks?: JobHooks
   ) {
     super(CONTEXT_TYPE, CONTEXT_OPTIONS)
   }
 
-  get scope(): Scope | undefined {
-    return this.notes?.scope
-  }
-
-  set scope(scope: Scope | undefined) {
-    this.noted().scope = scope
+  get started(): boolean {
+    return this.startedAt !== undefined
   }
 
   get answered(): boolean {
@@ -55,38 +71,15 @@ export class QueuedTask extends Context implements Ticket {
     return task
   }
 
+  /** Call this before the job is answered. */
+  keepOutcome(unread: boolean = false): KeptOutcome {
+    return (this.kept ??= new KeptOutcome(unread))
+  }
+
   answer(result: Result): void {
-    const { caller, notes } = this
+    const { caller } = this
     this.caller = this.task = undefined
     caller?.(result)
-    if (notes === undefined) return
-    // Only a handle can ask for it later.
-    if (notes.unread || notes.handle !== undefined) notes.outcome = result
-    notes.readers?.forEach((reader) => reader(result))
-    notes.readers = undefined
-  }
-
-  /** Gives the outcome to one more reader, until the function returned is called. Note the job before it has one. */
-  read(reader: Answer): () => void {
-    const notes = this.noted()
-    if (notes.outcome === undefined) (notes.readers ??= new Set()).add(reader)
-    else reader(notes.outcome)
-    return () => notes.readers?.delete(reader)
-  }
-
-  noted(): Notes {
-    return (this.notes ??= {
-      id: 0,
-      scope: undefined,
-      enqueuedAt: undefined,
-      startedAt: undefined,
-      handle: undefined,
-      outcome: undefined,
-      refusal: undefined,
-      readers: undefined,
-      unread: false,
-      onAdmit: undefined,
-      onGone: undefined
-    })
+    this.kept?.set(result)
   }
 }

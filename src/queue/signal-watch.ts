@@ -1,15 +1,15 @@
 import { onAbort } from '../runtime/signals'
 
-/** A queue's signal may outlive it. So it is listened to only while someone could notice, and else looked at. */
+/** A queue's signal may outlive it. So it has a listener only while someone could notice, and is otherwise checked on use. */
 export class SignalWatch {
-  private leave: (() => void) | undefined = undefined
+  private unlisten: (() => void) | undefined = undefined
 
   constructor(
     private signal: AbortSignal | undefined,
     private readonly abort: (reason: unknown) => void
   ) {}
 
-  look(): void {
+  check(): void {
     const { signal } = this
     if (signal?.aborted !== true) return
     this.signal = undefined
@@ -18,7 +18,7 @@ export class SignalWatch {
   }
 
   listenIf(isNeeded: boolean): void {
-    if (isNeeded && this.signal !== undefined) this.leave ??= onAbort(this.signal, { cancel: () => this.look() })
-    else this.leave = void this.leave?.()
+    if (isNeeded && this.signal !== undefined) this.unlisten ??= onAbort(this.signal, { cancel: () => this.check() })
+    else this.unlisten = void this.unlisten?.()
   }
 }

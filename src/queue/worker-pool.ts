@@ -73,10 +73,10 @@ export const unsafeMakeWorkerPool = <I, E, A>(
   options?: WorkerPoolOptions
 ): WorkerPool<I, E, A> => orThrow(makeWorkerPool(workers, options)())
 
-interface Seat<I, E, A> {
+interface Member<I, E, A> {
   readonly worker: PoolWorker<I, E, A>
   /** Those who wait for the worker to leave. */
-  readonly farewells: Array<() => void>
+  readonly onRemoved: Array<() => void>
 }
 
 const always = (): boolean => true
@@ -85,44 +85,46 @@ function poolOf<I, E, A>(workers: ReadonlyArray<PoolWorker<I, E, A>>, given: Wor
   const engine = new Engine({ ...given, concurrency: workers.length, grace: Infinity })
   const { pause, resume, clear, close, holdFor, holdGroup, onEmpty, onIdle, stats, running, watchStats, subscribe } =
     queueOn(engine)
-  const seats = new Set<Seat<I, E, A>>(workers.map((worker) => ({ worker, farewells: [] })))
-  const free = new Set(seats)
-  // Free, and on their way out. They stay while chores wait, since one of those may be a start that counts on them.
-  const departing = new Set<Seat<I, E, A>>()
-  const recount = (): void => engine.configure({ concurrency: seats.size - departing.size })
+  const members = new Set<Member<I, E, A>>(workers.map((worker) => ({ worker, onRemoved: [] })))
+  const free = new Set(members)
+  // Free, and on their way out. They stay while callbacks are pending, since one of those may be a start that counts on them.
+  const departing = new Set<Member<I, E, A>>()
+  const recount = (): void =>
+    engine.send({ _tag: 'Configure', changes: { concurrency: members.size - departing.size } })
 
-  function depart(seat: Seat<I, E, A>): void {
-    departing.add(seat)
+  function depart(member: Member<I, E, A>): void {
+    departing.add(member)
     recount()
     engine.when(always, () => {
-      if (!departing.delete(seat)) return
-      seats.delete(seat)
-      for (const farewell of seat.farewells) farewell()
+      if (!departing.delete(member)) return
+      members.delete(member)
+      for (const callback of member.onRemoved) callback()
     })
   }
 
-  // A job starts only below the concurrency, and that never exceeds the seats, so one is free.
-  function takeSeat(): Seat<I, E, A> {
+  // A job starts only below the concurrency, and that never exceeds the members, so one is free.
+  function takeMember(): Member<I, E, A> {
     const from = free.size > 0 ? free : departing
-    const [seat] = from
-    from.delete(seat)
+    const [member] = from
+    from.delete(member)
     if (from === departing) recount()
-    return seat
+    return member
   }
 
   function run(terms: Terms, input: I): Promise<Result> {
-    let seat: Seat<I, E, A> | undefined
-    const work = (): Promise<Result> => callTask((seat = takeSeat()).worker(input))
-    return engine.run(terms, work, () => {
-      if (seat?.farewells.length) depart(seat)
-      else if (seat !== undefined) free.add(seat)
-    })
+    let member: Member<I, E, A> | undefined
+    const work = (): Promise<Result> => callTask((member = takeMember()).worker(input))
+    const onEnd = (): void => {
+      if (member?.onRemoved.length) depart(member)
+      else if (member !== undefined) free.add(member)
+    }
+    return engine.run(terms, work, { onEnd })
   }
 
-  const leave = (seat: Seat<I, E, A>): Promise<void> =>
+  const leave = (member: Member<I, E, A>): Promise<void> =>
     new Promise((resolve) => {
-      seat.farewells.push(resolve)
-      if (free.delete(seat)) depart(seat)
+      member.onRemoved.push(resolve)
+      if (free.delete(member)) depart(member)
     })
 
   function runWith(options: JobOptions): WorkerPool<I, E, A>['run'] {
@@ -152,13 +154,13 @@ function poolOf<I, E, A>(workers: ReadonlyArray<PoolWorker<I, E, A>>, given: Wor
     run: runWith({}),
     add: (worker) => () =>
       withArgument(readArgument(functionRule<typeof worker>(), 'worker', worker), () => {
-        const seat = { worker, farewells: [] }
-        seats.add(seat)
-        free.add(seat)
+        const member = { worker, onRemoved: [] }
+        members.add(member)
+        free.add(member)
         recount()
       }),
     remove: (worker) => async () => {
-      await Promise.all([...seats].filter((seat) => seat.worker === worker).map(leave))
+      await Promise.all([...members].filter((member) => member.worker === worker).map(leave))
     }
   }
 }

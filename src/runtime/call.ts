@@ -1,20 +1,20 @@
-// The door to user code. Every task and observer is called here: in its owner's scope, never too deep in the stack,
-// and with what it throws caught.
+// Ways to call user code: in its owner's scope, never too deep in the stack, and with what it throws caught.
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Cancelled, Fault } from '../errors'
 import { checked, defect, left } from '../result'
 import { mismatch } from '../show'
 import { enter, within, type Context } from './context'
+import { globals } from './globals'
 import type { Report, Scope } from './scope'
 import { isPromiseLike, report, runEffects } from './unhandled'
 
-/** How many of our calls are nested on the stack. Beyond `deepest`, work goes on in a microtask, on a fresh one. */
-export const stack = { depth: 0, deepest: 128 }
+/** With so many of our calls nested, work goes on in a microtask, which has an empty stack. */
+export const MAX_DEPTH = 128
 
 export const freshStack = /* @__PURE__ */ Promise.resolve()
 
-/** So that the commonest slip, a promise for a task, is named. */
+/** Calls a task. The error names the commonest mistake, a promise in place of a task. */
 export function callTask<A>(task: () => A): A {
   if (typeof task === 'function') return task()
   const advice = isPromiseLike(task) ? 'pass the task without calling it, or use fromPromise' : undefined
@@ -30,7 +30,8 @@ export function invoke<I, A>(
   f: (argument: I) => A | PromiseLike<A>,
   argument: I
 ): Promise<A | Either<Cancelled, never>> {
-  if (stack.depth >= stack.deepest) return invokeLater(scope, f, argument)
+  const { stack } = globals
+  if (stack.depth >= MAX_DEPTH) return invokeLater(scope, f, argument)
   stack.depth++
   try {
     return Promise.resolve(within(scope, f, argument))

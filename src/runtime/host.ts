@@ -11,11 +11,6 @@ export const asyncHooks = /* @__PURE__ */ findAsyncHooks()
 
 const nodeTimers = /* @__PURE__ */ node?.getBuiltinModule?.('node:timers/promises')
 
-const anOwnPromise = /* @__PURE__ */ (async () => undefined)()
-
-/** False if a library has replaced `Promise`. Its callbacks may then share an async context. */
-export const hasOwnPromises = (): boolean => anOwnPromise.constructor === Promise
-
 /** One pair of timer functions, real or fake, with the clock that goes with them. */
 export interface Timers {
   readonly set: typeof setTimeout
@@ -88,20 +83,7 @@ export const host = {
   /** Calls `action` once the event loop has looked for I/O, and after the microtasks of all earlier such calls. */
   turn,
   /** A fake clock says nothing of how long work takes, so there a time slice is so many tasks. */
-  workPerFakeSlice: 2 ** 20,
-  /** Node fires all its due timers in one go, so it is given only so many. The rest share one. */
-  mostAlarms: 2048
+  workPerFakeSlice: 2 ** 20
 }
 
 export const timeOn = ({ clock, lead }: Timers): number => clock.now() + lead
-
-/**
- * The one value under this name for all installed copies of the library. They work on each other's values, so a
- * change in a value's shape needs a new version here.
- */
-export function sharedByCopies<A>(name: string, value: A): A {
-  const key = Symbol.for(`fp-ts-scheduler.v1.${name}`)
-  // Behind a function, since Jest empties the objects that it finds on the global one, while work may still be ending.
-  if (!(key in globalThis)) Reflect.defineProperty(globalThis, key, { value: () => value })
-  return (Reflect.get(globalThis, key) as (() => A) | undefined)?.() ?? value
-}

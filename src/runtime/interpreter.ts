@@ -1,206 +1,121 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Draft } from '../core/draft'
 import { initial } from '../core/initial'
-import type { Job, Terms } from '../core/job'
-import type { Changes, Command, Config, Input } from '../core/protocol'
-import { enter, entersPlainly, leave, leavesPlainly } from '../core/shortcut'
+import type { Job } from '../core/job'
+import type { Command, Config, Input } from '../core/protocol'
+import { isAnswered, wantsCalled } from '../core/queries'
 import type { State } from '../core/state'
-import { generalStep } from '../core/step'
-import { Defect, type Origin } from '../errors'
+import { stepInPlace } from '../core/step'
+import { Defect } from '../errors'
 import { checked, left, type Result } from '../result'
-import { callTask, freshStack } from './call'
-import { within, withinCheaply } from './context'
-import { Driver, isOverflow, MOST_IN_A_TICK } from './driver'
-import { hold, mustWait } from './fairness'
-import { Flights, listen, type Ending, type Flight } from './flights'
+import { callTask } from './call'
+import { Clock } from './clock'
+import { within, type Context } from './context'
+import { Driver } from './driver'
 import { Scope } from './scope'
-import { isCrowd } from './sweep'
+import { hold, mustYield } from './time-slice'
+import { discard } from './unhandled'
 
-/** A job's payload. */
-export interface Ticket {
+/** What the scheduler keeps for each job. It is also the async context in which the task is called. */
+export interface Payload extends Context {
   /** Only a job that can be cancelled, or whose leftovers count, has a scope of its own. */
   scope: Scope | undefined
   /** Gives the task, once. */
   takeTask(): TaskEither<unknown, unknown>
 }
 
-export const isPaced = ({ rates, spacing, perGroup }: Changes): boolean =>
-  (rates ?? spacing ?? perGroup?.rates) !== undefined
+/** The queue or the run whose jobs these are. */
+export interface Owner<P> {
+  /** For errors. */
+  readonly name?: string | undefined
+  /** The scope that all the jobs are in. */
+  readonly scope?: Scope
+  readonly awaitLeftovers: boolean | undefined
+  /** Gets every command. It answers the callers; to start tasks and to keep time is left to the interpreter. */
+  obey(command: Command<P, Result>, input: Input<P, Result>): void
+  /** Called whenever no callback is pending and no waiting job can start. */
+  proceed(): void
+  /** Called when nothing of a job runs any more, just before its slot is freed. */
+  onEnd?(job: Job<P>): void
+}
 
-export const needsClock = (changes: Changes): boolean =>
-  isPaced(changes) || (changes.timeout ?? changes.queueTimeout) !== undefined
-
-/** Drives `step`: it calls the tasks that start, and tells how they end. A queue and a run each do the rest. */
-export abstract class Interpreter<T extends Ticket> extends Driver<State<T>, Input<T, Result>, Command<T, Result>> {
-  /** The scope of the jobs that have none of their own. */
-  protected scope: Scope | undefined = undefined
-  /** Whether time matters yet. Until it does the clock is not read, which would be a good part of a step's cost. */
-  protected timed: boolean
-  /** Whether the scheduler must hear of each call. */
-  protected paced: boolean
-  /** Whether chores are being done straight from a callback of `listen`, and so in a copy of the context it had. */
-  protected inListener = false
-  protected readonly flights = new Flights<T>()
-  /** A flight that is launched ahead of the mailbox, which saves a twentieth of a plain job. */
-  private first: Flight<T> | undefined = undefined
+/** Runs the pure scheduler: it calls each task that is to start, and tells the scheduler how it ended. */
+export class Interpreter<P extends Payload> {
+  readonly clock = new Clock((dueBy) => this.driver.send({ _tag: 'Tick', now: this.clock.now(), dueBy }))
+  readonly driver: Driver<Input<P, Result>, Command<P, Result>>
+  /** Each step changes it in place. */
+  readonly state: State<P>
 
   constructor(
-    config: Config & { readonly confirmsCalls: true },
-    private readonly awaitsLeftovers: boolean
+    config: Config,
+    private readonly owner: Owner<P>
   ) {
-    super(generalStep, initial(awaitsLeftovers ? { ...config, grace: config.grace ?? Infinity } : config))
-    this.timed = awaitsLeftovers || needsClock(config)
-    this.paced = isPaced(config)
+    const grace = config.grace ?? (owner.awaitLeftovers ? Infinity : 0)
+    this.state = initial({ ...config, grace, confirmsCalls: true })
+    this.driver = new Driver({
+      step: (input) => stepInPlace(this.state as Draft<P, Result>, input),
+      obey: (command, input) => this.obey(command, input),
+      proceed: () => this.proceed()
+    })
   }
 
-  /** Obeys a `Start`. `afterEnd` says that it comes of a task's end. */
-  protected abstract obeyStart(job: Job<T>, tracked: boolean, now: number, afterEnd: boolean): void
-
-  /** Has the task called, in its owner's context. */
-  protected abstract launch(flight: Flight<T>): void
-
-  /** Obeys a `Settle`. */
-  protected abstract obeySettle(job: Job<T>, result: Result, running: number): void
-
-  /** Told of a task's result before the scheduler is. */
-  protected onResult?(job: Job<T>, result: Result): void
-
-  /** Told that nothing of a job runs any more, before its slot is freed. */
-  protected onGone?(job: Job<T>): void
-
-  protected originOf?(job: Job<T>): Origin
-
-  now(): number {
-    return this.timed ? this.time() : 0
+  private obey(command: Command<P, Result>, input: Input<P, Result>): void {
+    this.owner.obey(command, input)
+    if (command._tag === 'Start') this.start(command.job, command.tracked)
+    else if (command._tag === 'Wake') this.clock.wakeAt(command.at)
   }
 
-  /** Sends `Submit`. Nobody else keeps our state, so the shortcut works on it in place, which saves a quarter of a job. */
-  protected arrive(now: number, terms: Terms, payload: T): void {
-    const state = this.state as Draft<T>
-    if (!entersPlainly(state, terms)) return this.send({ _tag: 'Submit', now, terms, payload })
-    let job = enter(state, now, terms, payload)
+  // The next start waits for the pending callbacks, since a task or a listener may want to pause or clear the queue.
+  private proceed(): void {
+    if (this.state.continuing) this.driver.send({ _tag: 'Advance', now: this.clock.now() })
+    else this.owner.proceed()
+  }
+
+  private start(job: Job<P>, tracked: boolean): void {
+    const { payload } = job
+    if (tracked || this.owner.awaitLeftovers) payload.scope ??= new Scope(this.owner.scope)
+    this.driver.defer(() => payload.runInAsyncScope(this.runTask, this, job))
+  }
+
+  private runTask(job: Job<P>): void {
+    const scope = job.payload.scope ?? this.owner.scope
+    let ending: Promise<Result>
     try {
-      if (job !== undefined) this.obeyStart(job, false, now, false)
-      job = undefined
-      this.drain()
+      // A callback that ran since the start may have cancelled the job.
+      ending = Promise.resolve(scope?.cancelled ? left(scope.cancelled) : within(scope, this.callTask, job))
     } catch (cause) {
-      void freshStack.then(isOverflow.bind(undefined, cause)).then(this.proceedWith.bind(this, job, now, false))
+      ending = Promise.reject(cause)
     }
+    ending.then(
+      (result) => this.onResult(job, checked(result)),
+      (cause) => this.onResult(job, left(new Defect(cause, { queue: this.owner.name, label: job.terms.label })))
+    )
   }
 
-  private proceedWith(starting: Job<T> | undefined, now: number, afterEnd: boolean): void {
-    if (starting !== undefined) this.obeyStart(starting, false, now, afterEnd)
-    this.drain()
-  }
-
-  /** Sends `End`, likewise. It comes on a fresh stack. */
-  private depart(now: number, job: Job<T>, result: Result): void {
-    const state = this.state as Draft<T>
-    if (!leavesPlainly(state)) return this.send({ _tag: 'End', now, job, result })
-    const others = state.running - 1
-    const heir = leave(state, now)
-    this.obeySettle(job, result, others)
-    this.proceedWith(heir, now, true)
-  }
-
-  protected override tick(dueBy: number): void {
-    const { state } = this
-    const time = this.time()
-    // A step drops all the jobs that have waited too long by its `now`, so a crowd catches up a millisecond at a time.
-    const now = isCrowd(state.waiting) ? Math.max(state.now, Math.min(state.wakeAt + 1, time)) : time
-    this.send({ _tag: 'Tick', now, dueBy, most: MOST_IN_A_TICK })
-  }
-
-  // The next start waits for an empty mailbox: any chore may run user code that wants to prevent that start.
-  protected override proceed(): boolean {
-    if (!this.state.continuing) return false
-    this.send({ _tag: 'Advance', now: this.now() })
-    return true
-  }
-
-  protected start(job: Job<T>, tracked: boolean, at: number, mayBeTracked: boolean = false): void {
-    const flight = this.flights.spare() ?? this.newFlight(job)
-    flight.job = job
-    flight.startedAt = at
-    flight.isLate = !this.isPrompt || this.first !== undefined
-    flight.tracked = tracked || this.awaitsLeftovers
-    if (flight.tracked) flight.scope = job.payload.scope ??= new Scope(this.scope)
-    else flight.scope = mayBeTracked ? new Scope(this.scope) : undefined
-    if (flight.isLate) this.post(flight.launch)
-    else this.first = flight
-    this.flights.add(flight)
-  }
-
-  protected override doFirst(): void {
-    const { first } = this
-    if (first === undefined) return
-    this.launch(first)
-    this.first = undefined
-  }
-
-  private newFlight(job: Job<T>): Flight<T> {
-    const flight: Flight<T> = {
-      job,
-      tracked: false,
-      scope: undefined,
-      startedAt: 0,
-      isLate: false,
-      place: 0,
-      launch: () => this.launch(flight),
-      onValue: (result) => this.hear(flight, checked(result), true),
-      onThrow: (cause) => this.hear(flight, left(new Defect(cause, this.originOf?.(flight.job))), false)
-    }
-    return flight
-  }
-
-  /** Calls a task and listens for its end, both in the current context. */
-  protected fly(flight: Flight<T>): void {
-    listen(flight, this.call(flight))
-  }
-
-  protected call(flight: Flight<T>): Ending {
-    const own = flight.scope
-    const scope = own ?? this.scope
-    try {
-      // Whatever ran between the step and this chore may have cancelled the job.
-      if (scope?.cancelled !== undefined) return Promise.resolve(left(scope.cancelled))
-      return Promise.resolve(
-        (own === undefined || flight.tracked ? within : withinCheaply)(scope, this.callInScope, flight)
-      )
-    } catch (cause) {
-      return void freshStack.then(flight.onThrow.bind(undefined, cause))
-    }
-  }
-
-  private readonly callInScope = ({ job, tracked, startedAt, isLate }: Flight<T>): Promise<Result> => {
+  private readonly callTask = (job: Job<P>): Promise<Result> => {
     const task = job.payload.takeTask()
-    if (this.paced || (tracked && isLate && this.timed)) {
-      const now = this.time()
-      if (this.paced || now - startedAt >= 1) this.send({ _tag: 'Called', now, job })
-    }
+    if (wantsCalled(this.state, job)) this.driver.send({ _tag: 'Called', now: this.clock.now(), job })
     return callTask(task)
   }
 
-  private hear(flight: Flight<T>, result: Result, fromListener: boolean): void {
-    flight.scope?.end()
-    if (mustWait(this.lane)) return hold(this.lane, this.land.bind(this, flight, result))
-    this.inListener = fromListener
-    this.land(flight, result)
-    this.inListener = false
+  private onResult(job: Job<P>, result: Result): void {
+    const now = this.clock.now()
+    job.payload.scope?.end()
+    if (mustYield(now - this.clock.offset)) hold(() => this.finish(job, result, this.clock.now()))
+    else this.finish(job, result, now)
   }
 
-  private land(flight: Flight<T>, result: Result): void {
-    const { job, scope } = flight
-    this.onResult?.(job, result)
-    if (!this.awaitsLeftovers || scope?.hasLeftovers !== true) return this.release(flight, result)
-    scope.onEmpty = this.release.bind(this, flight, result)
-    this.send({ _tag: 'Linger', now: this.now(), job, result })
+  private finish(job: Job<P>, result: Result, now: number): void {
+    const { scope } = job.payload
+    if (result._tag === 'Left' && isAnswered(this.state, job)) discard(result, scope)
+    if (!this.owner.awaitLeftovers || scope?.hasLeftovers !== true) return this.end(job, result, now)
+    scope.onEmpty = () => this.end(job, result, this.clock.now())
+    this.driver.send({ _tag: 'Linger', now, job, result })
   }
 
-  private release(flight: Flight<T>, result: Result): void {
-    const { job } = flight
-    this.flights.remove(flight)
-    this.onGone?.(job)
-    this.depart(this.now(), job, result)
+  private end(job: Job<P>, result: Result, now: number): void {
+    this.owner.onEnd?.(job)
+    // A callback above may have sent an input of its own, and time must not go back.
+    this.driver.send({ _tag: 'End', now: Math.max(now, this.state.now), job, result })
   }
 }

@@ -1,12 +1,12 @@
 import { Cancelled } from '../errors'
-import { sweep } from './sweep'
+import { cancelTogether } from './cancellation'
 
 /** A scope, or the like. It must call no user code. */
 interface Listener {
   cancel(error: Cancelled, reason: unknown): void
 }
 
-// One real listener a signal: Node warns of a leak at eleven, and all that share a signal must go in one sweep.
+// Each signal gets one real listener: Node warns of a leak at eleven, and all who share it are cancelled together.
 const listenersOf = new WeakMap<AbortSignal, { readonly all: Set<Listener>; readonly relay: () => void }>()
 
 export function isSignal(value: unknown): value is AbortSignal {
@@ -21,7 +21,7 @@ export function onAbort(signal: AbortSignal, listener: Listener): () => void {
     const all = new Set<Listener>()
     const relay = (): void => {
       const error = new Cancelled(signal.reason)
-      sweep(() => all.forEach((each) => each.cancel(error, error.reason)))
+      cancelTogether(() => all.forEach((each) => each.cancel(error, error.reason)))
     }
     listeners = { all, relay }
     listenersOf.set(signal, listeners)

@@ -8,7 +8,7 @@ import { asyncHooks } from './host'
 import { Scope } from './scope'
 import { discard } from './unhandled'
 
-/** Watches over a task, and may cancel its scope. To give the caller another error, it answers as it cancels. */
+/** Watches over a task, and may cancel its scope. To give the caller another error, it answers first. */
 export type Watch<E> = (scope: Scope, answer: (result: Either<E, never>) => void) => { cancel(): void } | undefined
 
 /** Runs a task in a scope that lasts as long as it does. */

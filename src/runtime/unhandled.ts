@@ -3,19 +3,18 @@ import type { IO } from 'fp-ts/lib/IO.js'
 import { describe, InvalidOptions, tagOfOurs, type Cancelled } from '../errors'
 import type { Result } from '../result'
 import { mismatch } from '../show'
+import { callUserCode } from './cancellation'
 import { currentContext, enter } from './context'
-import { host, sharedByCopies, timeOn } from './host'
+import { globals, handlers } from './globals'
+import { host, timeOn } from './host'
 import type { Report, Scope } from './scope'
-import { onceTold } from './sweep'
 
 export const UNSEEN = 'a task failed, and no caller or observer got its error'
-
-const handlers = /* @__PURE__ */ sharedByCopies('handlers', { all: /* @__PURE__ */ new Set<Report>(), busy: false })
 
 const print: Report = (what, error) => console.error(`fp-ts-scheduler: ${what}`, error)
 
 export const report: Report = (what, error) =>
-  onceTold(() => {
+  callUserCode(() => {
     // What a handler itself causes must not come back to it for ever.
     if (handlers.all.size === 0 || handlers.busy) return print(what, error)
     handlers.busy = true
@@ -72,21 +71,19 @@ export function runEffects(f: () => unknown, onFailure: (cause: unknown) => void
 
 export const isDefect = (error: unknown): boolean => tagOfOurs(error) === 'Defect'
 
-const reactions = /* @__PURE__ */ new WeakSet<object>()
-
 /** Notes that an error is only a task's way to say that it has stopped. */
-export const markAsReaction = (error: object): void => void reactions.add(error)
+export const markAsAbortError = (error: object): void => void globals.abortErrors.add(error)
 
 const ABORT_NAMES: ReadonlyArray<unknown> = ['AbortError', 'CanceledError', 'Cancelled']
 const LONGEST_CHAIN = 8
 
 /** Whether an error is, or was caused by, the cancellation itself. */
-export function isReaction(error: unknown, cancelled: Cancelled | undefined): boolean {
+export function isAbortError(error: unknown, cancelled: Cancelled | undefined): boolean {
   if (cancelled === undefined) return false
   try {
     let link = error as Partial<Error> | undefined
     for (let length = 0; length < LONGEST_CHAIN && link !== undefined && link !== null; length++) {
-      if (link === cancelled.reason || reactions.has(link) || ABORT_NAMES.includes(link.name)) return true
+      if (link === cancelled.reason || globals.abortErrors.has(link) || ABORT_NAMES.includes(link.name)) return true
       link = link.cause as Partial<Error> | undefined
     }
   } catch {
@@ -97,7 +94,7 @@ export function isReaction(error: unknown, cancelled: Cancelled | undefined): bo
 
 /** For the result of a task whose caller has been answered otherwise. */
 export function discard(result: Result, scope: Partial<Pick<Scope, 'cancelled' | 'report'>> | undefined): void {
-  if (result._tag === 'Right' || !isDefect(result.left) || isReaction(result.left, scope?.cancelled)) return
+  if (result._tag === 'Right' || !isDefect(result.left) || isAbortError(result.left, scope?.cancelled)) return
   const tell = scope?.report ?? report
   tell(UNSEEN, result.left)
 }

@@ -1,9 +1,9 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Cancelled } from '../errors'
 import { left, right } from '../result'
-import { Timer } from './clock'
-import { hold, mustWait, type Lane } from './fairness'
 import { Scope } from './scope'
+import { hold, mustYield } from './time-slice'
+import { Timer } from './timer'
 
 /**
  * Waits for an answer, or for `scope` to be cancelled, whichever is first. `begin` may return a function that
@@ -23,7 +23,7 @@ export function waitIn<E, A>(
       withdraw?.(error)
     })
     withdraw = begin((result) => {
-      // Its cancellation is about to be told, and must still withdraw the request.
+      // The callback above is about to run, and must still withdraw the request.
       if (wait.cancelled !== undefined) return
       wait.end()
       resolve(result)
@@ -39,8 +39,8 @@ export const sleepIn = (scope: Scope | undefined, ms: number): Promise<Either<Ca
     return () => timer.cancel()
   })
 
-/** Between two rounds of a loop: sleeps, or with no time to wait, lets the event loop turn if that is due. */
-export function rest(scope: Scope | undefined, ms: number, lane: Lane): Promise<unknown> | undefined {
+/** Between two rounds of a loop: sleeps, or with no time to wait, yields to the event loop if the time slice is spent. */
+export function sleepOrYield(scope: Scope | undefined, ms: number): Promise<unknown> | undefined {
   if (ms > 0) return sleepIn(scope, ms)
-  return mustWait(lane) ? new Promise<void>((resolve) => hold(lane, resolve)) : undefined
+  return mustYield() ? new Promise<void>(hold) : undefined
 }

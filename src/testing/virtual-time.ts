@@ -1,6 +1,6 @@
 import { install, type Clock } from '@sinonjs/fake-timers'
-import { isHolding } from '../runtime/fairness'
 import { host } from '../runtime/host'
+import { isHolding } from '../runtime/time-slice'
 import {
   fakeDate,
   fakeSchedulerWait,

@@ -1,6 +1,6 @@
 import { Cancelled } from 'fp-ts-scheduler'
+import { afterCancellation, callUserCode, cancelTogether } from '../../src/runtime/cancellation'
 import { Scope } from '../../src/runtime/scope'
-import { afterSweep, onceTold, sweep } from '../../src/runtime/sweep'
 import { boom, explode } from '../support'
 
 const stop = new Cancelled('stop')
@@ -62,15 +62,18 @@ test('a scope lies in itself and its ancestors only', () => {
   expect(outers.map((outer) => self.liesIn(outer))).toEqual([true, true, false, true, false])
 })
 
-test('what waits for a sweep runs after the outermost one, even if that throws', () => {
+test('what waits for a cancellation runs after the outermost one, even if that throws', () => {
   const done: string[] = []
+  function callback() {
+    afterCancellation(() => done.push('waited'))
+    done.push('called back')
+  }
   const cancellations = () => {
-    sweep(() => afterSweep(() => done.push('waited')))
-    onceTold(() => done.push('reacted'))
-    done.push('swept')
+    cancelTogether(() => callUserCode(callback))
+    done.push('marked')
     explode()
   }
-  expect(() => sweep(cancellations)).toThrow(boom)
-  onceTold(() => done.push('at once'))
-  expect(done).toEqual(['swept', 'reacted', 'waited', 'at once'])
+  expect(() => cancelTogether(cancellations)).toThrow(boom)
+  callUserCode(() => done.push('at once'))
+  expect(done).toEqual(['marked', 'called back', 'waited', 'at once'])
 })

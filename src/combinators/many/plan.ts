@@ -18,7 +18,7 @@ export interface Plan<I, E, A, Answer extends Result> {
   /** Looks at an item before it is scheduled: all at once, for a collection. */
   vet?(item: I, index: number): Answer | undefined
   readonly keyOf?: ((item: I) => Key) | undefined
-  /** Whether another item may be read, given how many have been. Call `pump` when that may have changed. */
+  /** Whether another item may be read, given how many have been. Call `resume` when that may have changed. */
   wantsMore?(read: number): boolean
   /** Takes the error of a source that threw. The items already read then run to their end. */
   onBrokenSource?(error: Defect): void

@@ -34,29 +34,29 @@ function iterateWebStream<I>(reader: ReadableStreamDefaultReader<I>): AsyncItera
 
 /** One pass over a source: a copy of a collection's `items`, or else an iterator. */
 export class Reader<I> {
-  /** Whether the source was destroyed in the middle of a read, which then fails for no other reason. */
-  wasCutOff = false
+  /** Whether the source was destroyed in the middle of a read. */
+  wasInterrupted = false
 
   constructor(
     private readonly source: Boxed<I>,
     readonly items: I[] | undefined,
-    private iterator?: Iterator<I> | AsyncIterator<I>,
+    private readonly iterator?: Iterator<I> | AsyncIterator<I>,
     readonly isAsync: boolean = false
   ) {}
 
   next(): unknown {
-    return (this.iterator ??= this.items?.values())?.next()
+    return this.iterator?.next()
   }
 
-  /** Notes that the source has ended. */
-  exhaust(): void {
+  /** Notes that a source which can be read only once has been. */
+  markAsUsed(): void {
     const { source, iterator, isAsync } = this
     if (iterator === source || (isAsync && ('on' in source || 'getReader' in source))) spent.add(source)
   }
 
   /** Stops early. `interrupting` says that a `next` is still pending. Never rejects. */
   close(context: Context, interrupting: boolean): Promise<void> {
-    this.exhaust()
+    this.markAsUsed()
     return new Promise((resolve) =>
       // Outside the scope, or a generator's `finally` could not run this library's tasks.
       observe(
@@ -65,8 +65,8 @@ export class Reader<I> {
         async () => {
           try {
             // A Node stream's iterator would put `return` behind the pending read too.
-            this.wasCutOff = interrupting && typeof this.source.destroy === 'function'
-            if (this.wasCutOff) this.source.destroy?.()
+            this.wasInterrupted = interrupting && typeof this.source.destroy === 'function'
+            if (this.wasInterrupted) this.source.destroy?.()
             await this.iterator?.return?.()
           } finally {
             resolve()

@@ -11,11 +11,16 @@ import { pace } from './pace'
 
 const KINDS: ReadonlyArray<Kind> = [delays, groups, pace]
 
+/** Whether a rate or a spacing may count the job's start. */
+export const isPaced = <P>({ limits, controls }: State<P>, { terms }: Job<P>): boolean =>
+  limits !== undefined &&
+  (limits[KINDS.indexOf(pace)] !== undefined || (terms.group !== undefined && controls.perGroup.rates.length > 0))
+
 // A job that is only let past a pause has no slot during a flush, so ahead of a flushed job it would block both.
 const flushedFirst = (a: Job<unknown>, b: Job<unknown>): number =>
   Number(b.pass === 'limits') - Number(a.pass === 'limits') || byOrder(a, b)
 
-function land<P>(draft: Draft<P>, move: Move, job: Job<P>): void {
+function changeLine<P>(draft: Draft<P>, move: Move, job: Job<P>): void {
   const { discipline, express, offers } = draft.controls
   if (move === 'ready') {
     if (job.pass === 'none') draft.line = discipline.add(draft.line, job)
@@ -45,7 +50,7 @@ export function move<P>(draft: Draft<P>, how: Move, job: Job<P>, from: number = 
     const limit = limits[place]
     if (limit !== undefined) return succeed(draft, place, limit.follow(how, job, draft, after(draft, place)))
   }
-  land(draft, how, job)
+  changeLine(draft, how, job)
 }
 
 /** Sets up the limits that an input wants, and shows it to all: the last first, so that each is ready for moves. */

@@ -81,7 +81,7 @@ const batchOf = <C>(state: State<C>, number: number): Batch<C> | undefined => Tr
 export const isGathering = <C>(state: State<C>): boolean => batchOf(state, state.newest)?.phase === 'gathering'
 
 /** For each id of a batch, in the order of arrival, the first caller that still waits for it. */
-export const spokesmen = <C>(state: State<C>, number: number): C[] =>
+export const firstCallers = <C>(state: State<C>, number: number): C[] =>
   Tree.toArray(batchOf(state, number)?.entries ?? Tree.empty)
     .sort((a, b) => a.since - b.since)
     .map(({ callers }) => callers.items[0])

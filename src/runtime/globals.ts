@@ -1,0 +1,79 @@
+// All the state that belongs to the whole process. Installed copies of one version share it, and so share scopes.
+import { asyncHooks } from './host'
+
+export const VERSION = '1.1.0'
+
+type Callback = () => void
+
+/** The part of `AsyncLocalStorage` that we use. */
+interface Storage {
+  getStore(): unknown
+  run<A, B>(value: unknown, f: (argument: A) => B, argument: A): B
+}
+
+/** For a browser: the value is known only while `run` is on the stack. */
+function stackStorage(): Storage {
+  let current: unknown
+  return {
+    getStore: () => current,
+    run(value, f, argument) {
+      const outer = current
+      current = value
+      try {
+        return f(argument)
+      } finally {
+        current = outer
+      }
+    }
+  }
+}
+
+export interface HeldCallback {
+  readonly callback: Callback
+  next: HeldCallback | undefined
+}
+
+/** Each field is used by the module that its comment names, and explained there. */
+const initialGlobals = () => ({
+  // context.ts
+  scopes: (asyncHooks ? new asyncHooks.AsyncLocalStorage() : stackStorage()) as Storage,
+  // call.ts
+  stack: { depth: 0 },
+  // cancellation.ts
+  cancellation: {
+    isDeferring: false,
+    isCallingBack: false,
+    notifications: [] as Callback[],
+    callbacks: [] as Callback[],
+    afterwards: [] as Callback[]
+  },
+  // time-slice.ts
+  slice: { isOpen: false, startedAt: -Infinity, tasks: 0 },
+  held: {
+    isScheduled: false,
+    first: undefined as HeldCallback | undefined,
+    last: undefined as HeldCallback | undefined
+  },
+  // timer.ts
+  late: { timers: [] as Array<{ readonly at: number; fire(dueBy: number): void }>, isSorted: true },
+  // unhandled.ts
+  abortErrors: new WeakSet<object>()
+})
+
+function sharedByCopies<A>(name: string, value: A): A {
+  const key = Symbol.for(`fp-ts-scheduler.${name}`)
+  // Behind a function, since Jest empties the objects that it finds on the global one, while work may still be ending.
+  if (!(key in globalThis)) Reflect.defineProperty(globalThis, key, { value: () => value })
+  return (Reflect.get(globalThis, key) as (() => A) | undefined)?.() ?? value
+}
+
+export const globals = /* @__PURE__ */ sharedByCopies(
+  asyncHooks ? VERSION : `${VERSION}.browser`,
+  /* @__PURE__ */ initialGlobals()
+)
+
+/** Those given to `onUnhandled`. Every version since 1.1 shares this record, so its name and shape must not change. */
+export const handlers = /* @__PURE__ */ sharedByCopies('v1.handlers', {
+  all: /* @__PURE__ */ new Set<(what: string, error: unknown) => void>(),
+  busy: false
+})
