@@ -29,24 +29,25 @@ function check({ commit, programs = [], additions = [], excuses }) {
   const parts = [...PROJECTS, ...programs, ...tests]
   const chosen = parts.filter(isChosen)
   const unit = tests.filter((file) => isChosen(file) && !isIntegration(file))
+  const withdrawn = excuses.filter((excuse) => excuse.withdrawn).map(({ test }) => test)
   const results = [
     ...PROJECTS.filter(isChosen).flatMap((project) => compile(folder, project)),
     ...programs.filter(isChosen).map((file) => runProgram(folder, file)),
-    ...runTests(folder, unit),
-    ...runTests(folder, chosen.filter(isIntegration), '--runInBand')
+    ...runTests(folder, unit, withdrawn),
+    ...runTests(folder, chosen.filter(isIntegration), withdrawn, '--runInBand')
   ]
 
   const failures = results.filter(({ failure }) => failure !== undefined)
   const broken = failures.filter((result) => !excuses.some((excuse) => covers(excuse, result)))
   const wasSkipped = ({ file }) => holds(parts, file) && !holds(chosen, file)
   const idle = excuses.filter((excuse) => !wasSkipped(excuse) && !failures.some((result) => covers(excuse, result)))
-  const unreasoned = excuses.filter(({ corrected, nowTaken }) => !corrected && !nowTaken)
+  const unreasoned = excuses.filter(({ corrected, nowTaken, withdrawn }) => !(corrected ?? nowTaken ?? withdrawn))
 
   for (const result of broken) console.error(`${nameOf(result)}\n${result.failure}\n`)
   const problems = [
     ...broken.map((result) => `Broken: ${nameOf(result)}`),
     ...idle.map((excuse) => `This excuse matches no failing test: ${nameOf(excuse)}`),
-    ...unreasoned.map((excuse) => `This excuse needs a reason, as corrected or nowTaken: ${nameOf(excuse)}`)
+    ...unreasoned.map((excuse) => `This excuse needs a reason, as corrected, nowTaken or withdrawn: ${nameOf(excuse)}`)
   ]
   for (const problem of problems) console.error(problem)
   if (problems.length > 0) process.exitCode = 1

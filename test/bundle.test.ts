@@ -32,18 +32,17 @@ test('the main entry bundles for browsers with no warning, and needs only io-ts'
   expect(whole).toMatchObject({ warnings: [], imports: ['io-ts'] })
 })
 
-describe("the README's five imports, gzipped,", () => {
-  const { gzipped } = bundle(`export { unsafeMakeQueue, partition, withTimeout, retry, backoff } from './index'`)
-
-  // This is the aim, and it is not met. Once it is, this test turns red: take out `failing`, and the test below.
-  test.failing("are smaller than the 18.9 kB of Effect's for the same job", () => expect(gzipped).toBeLessThan(18_900))
-
-  test('grow no further meanwhile', () => expect(gzipped).toBeLessThan(29_500))
-})
+test.each([
+  ['withTimeout', 5500],
+  ['traverse', 20_000],
+  ['unsafeMakeQueue, partition, withTimeout, retry, backoff', 28_000]
+])('a bundle of %s is under %i bytes, gzipped', (names, ceiling) =>
+  expect(bundle(`export { ${names} } from './index'`).gzipped).toBeLessThan(ceiling)
+)
 
 test('withTimeout alone needs no peer and no scheduler', () => {
   const { imports, sources } = bundle(`export { withTimeout } from './index'`)
-  expect([imports, sources.filter((path) => /core\/(?!collections)|queue\//.test(path))]).toEqual([[], []])
+  expect([imports, sources.filter((path) => /core\/|queue\//.test(path))]).toEqual([[], []])
 })
 
 test('the React entry bundles for browsers with no warning', () => {

@@ -11,7 +11,7 @@ import { least, rowsOf } from './rows.mjs'
 import { longestStall } from './turns.mjs'
 
 const MILLION = 1_000_000
-const CROWD = 100_000
+const MANY = 100_000
 
 const numbers = (length) => Array.from({ length }, (_, i) => i)
 
@@ -50,15 +50,15 @@ function allFailing(tag, results, start, hasSettled = () => true) {
   }
 }
 
-/** Starts a crowd of tasks that never end, and waits until all have been called. */
+/** Starts many tasks that never end, and waits until all have been called. */
 async function running(guard) {
   let called = 0
-  const results = submitAll(() => guard(() => (called++, never()))(), CROWD)
-  await until(() => called === CROWD)
+  const results = submitAll(() => guard(() => (called++, never()))(), MANY)
+  await until(() => called === MANY)
   return results
 }
 
-const queued = (queue) => submitAll(() => queue.run(never)(), CROWD)
+const queued = (queue) => submitAll(() => queue.run(never)(), MANY)
 
 /** The process sleeps through all the deadlines, so that they fall in one turn. */
 const timeouts = (tag, begin) => async (S) => {
@@ -113,9 +113,9 @@ const cases = {
 
   'Cancellations: a signal over a `traverse` of queued jobs': withController(async (S, signal, abort) => {
     const queue = S.unsafeMakeQueue({ concurrency })
-    const result = S.withSignal(signal)(S.traverse(() => queue.run(never))(numbers(CROWD)))()
-    await until(() => queue.stats().waiting === CROWD - concurrency)
-    return allFailing('Cancelled', [result], abort, () => queue.stats().cancelled === CROWD)
+    const result = S.withSignal(signal)(S.traverse(() => queue.run(never))(numbers(MANY)))()
+    await until(() => queue.stats().waiting === MANY - concurrency)
+    return allFailing('Cancelled', [result], abort, () => queue.stats().cancelled === MANY)
   }),
   'Cancellations: a signal shared by `withSignal`s': withController(async (S, signal, abort) =>
     allFailing('Cancelled', await running(S.withSignal(signal)), abort)

@@ -3,8 +3,17 @@
 // An excuse is { file, test, corrected } for a wrong result that is now right, or { file, test, nowTaken } for input
 // that was refused. `test` is the name that the check prints, and the last field says what changed and why.
 //
+// An excuse { file, test, withdrawn } is for a promise that is no longer made. Such a test may pass, fail or hang, so it
+// is not run.
+//
 // An addition is a new optional field in a record that a test compares whole. To excuse that test would lose all else
 // that it checks, so the field is taken out of the object literals that begin as in `after`, and the rest must hold.
+const FULL_STACK = {
+  file: 'test/faults/depth.test.ts',
+  test: 'a job that arrives with no stack to spare loses no slot',
+  withdrawn: 'A caller who has all but used up the stack is owed nothing.'
+}
+
 export const releases = [
   {
     commit: '4bf7620',
@@ -33,14 +42,6 @@ export const releases = [
         test: 'the bound is 1000 results, and the oldest go first',
         corrected: 'Results that a reader of the whole store loses to the default bound are reported, and were not.'
       },
-      ...[
-        ['server', "it renders with no DOM, warns of nothing, runs nothing, and shows no other visitor's work"],
-        ['hydration', "the server's HTML hydrates without a mismatch, though the browser's queue has worked already"]
-      ].map(([name, test]) => ({
-        file: `test/react/${name}.test.tsx`,
-        test,
-        corrected: "The server's HTML had its queue's concurrency, which the browser's could not always match. It is 0."
-      })),
       ...['an array', 'a generator', 'an async generator'].map((source) => ({
         file: 'test/combinators/streaming.test.ts',
         test: `over ${source} forEach goes on after failures, and counts`,
@@ -64,5 +65,10 @@ export const releases = [
         nowTaken: 'The limits take awaitLeftovers and grace, so the list of all options has them.'
       }))
     ]
+  },
+  {
+    commit: '9e26612',
+    programs: ['examples/account-race/main.ts'],
+    excuses: [FULL_STACK]
   }
 ]

@@ -22,13 +22,17 @@ export function runProgram(folder, file) {
   return { file, failure: status === 0 ? undefined : stdout + stderr }
 }
 
-export function runTests(folder, files, ...flags) {
+const escaped = (text) => text.replace(/[^\w ]/g, '\\$&')
+
+/** The tests named in `skipped` are not run, and count as failures. */
+export function runTests(folder, files, skipped, ...flags) {
   if (files.length === 0) return []
   const output = join(folder, 'results.json')
   const config = { ...require(join(folder, 'jest.config.js')), rootDir: folder, roots: [folder] }
   Object.assign(config, { moduleNameMapper: {}, testPathIgnorePatterns: [], testTimeout: 120_000 })
   rmSync(output, { force: true })
   const options = ['--config', JSON.stringify(config), '--json', '--outputFile', output, ...flags]
+  if (skipped.length > 0) options.push('--testNamePattern', `^(?!(${skipped.map(escaped).join('|')})$)`)
   const { stderr } = runIn(folder, 'jest/bin/jest', ...options, '--runTestsByPath', ...files)
   if (!existsSync(output)) throw new Error(`Jest gave no results:\n${stderr}`)
 
@@ -37,11 +41,11 @@ export function runTests(folder, files, ...flags) {
     const suite = testResults.find(({ name }) => relative(folder, name) === file)
     if (suite === undefined) return [{ file, failure: 'It did not run.' }]
     const results = suite.assertionResults
-      .filter(({ status }) => status === 'passed' || status === 'failed')
+      .filter(({ status, fullName }) => status === 'passed' || status === 'failed' || skipped.includes(fullName))
       .map(({ fullName, status, failureMessages }) => ({
         file,
         test: fullName,
-        failure: status === 'failed' ? failureMessages.join('\n') : undefined
+        failure: status === 'passed' ? undefined : failureMessages.join('\n')
       }))
     const isUnexplained = suite.status === 'failed' && results.every(({ failure }) => failure === undefined)
     return isUnexplained ? [{ file, failure: suite.message }] : results

@@ -16,7 +16,7 @@ import {
   startWaiting,
   supersede
 } from './lifecycle'
-import { crowding, obstacle, refusal } from './limits/chain'
+import { fullness as groupFullness, obstacle, refusal } from './limits/chain'
 import type { Reason } from './protocol'
 import type { State } from './state'
 import { unstartedEntry } from './tracking'
@@ -41,7 +41,7 @@ function hopeless<P>(draft: Draft<P>, job: Job<P>): Reason | undefined {
 const FULL: Reason = { _tag: 'Full' }
 
 const fullness = <P>(state: State<P>, job: Job<P>): Reason | undefined =>
-  state.waiting >= state.controls.capacity ? FULL : crowding(state, job)
+  state.waiting >= state.controls.capacity ? FULL : groupFullness(state, job)
 
 /** Why a job has no room to wait. The places of those that it would replace count as free. */
 function lackOfRoom<P>(draft: Draft<P>, job: Job<P>): Reason | undefined {

@@ -1,5 +1,4 @@
 import * as Sorted from './collections/sorted'
-import type { SafeDiscipline } from './guard'
 import type { Changes, Command, Notice } from './protocol'
 import type { Controls, State } from './state'
 
@@ -52,15 +51,12 @@ export function notify<P>(draft: Draft<P>, notice: Notice): void {
   if (controls.observed) emit(draft, { _tag: 'Notice', notice, waiting, running })
 }
 
-export function control<P>(
-  draft: Draft<P>,
-  changes: Changes & Partial<Omit<Controls<P>, 'discipline' | 'perGroup' | 'plain'>>,
-  discipline: SafeDiscipline<P> = draft.controls.discipline
-): void {
+export function control<P>(draft: Draft<P>, changes: Changes & Partial<Omit<Controls<P>, 'perGroup' | 'plain'>>): void {
   const old = draft.controls
   const { perGroup } = changes
   const controls = {
-    discipline,
+    discipline: changes.discipline ?? old.discipline,
+    kinds: changes.kinds ?? old.kinds,
     concurrency: changes.concurrency ?? old.concurrency,
     capacity: changes.capacity ?? old.capacity,
     perGroup:

@@ -2,12 +2,17 @@ import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import { control, open } from './draft'
 import { safeDiscipline } from './guard'
+import * as Levels from './levels'
 import { prepare } from './limits/chain'
+import { delays } from './limits/delay'
+import { groups } from './limits/groups'
+import { pace } from './limits/pace'
 import type { Config } from './protocol'
 import type { Controls, State } from './state'
 
 const UNLIMITED: Controls<never> = {
-  discipline: /* @__PURE__ */ safeDiscipline(),
+  discipline: /* @__PURE__ */ Levels.discipline(),
+  kinds: [],
   concurrency: Infinity,
   capacity: Infinity,
   perGroup: { concurrency: Infinity, rates: [], capacity: Infinity },
@@ -45,11 +50,19 @@ const BLANK: State<never> = {
   controls: UNLIMITED
 }
 
-/** The state of a scheduler that has no jobs yet. */
-export function initial<P>(config: Config = {}): State<P> {
+function configured<P>(config: Config, parts: Pick<Controls<P>, 'kinds' | 'discipline'>): State<P> {
   const draft = open<P, unknown>(BLANK, 0)
-  control(draft, config, safeDiscipline<P>(config.discipline))
+  control(draft, { ...config, ...parts })
   draft.line = draft.controls.discipline.empty
   prepare(draft, { _tag: 'Configure', now: 0, changes: config })
   return draft
 }
+
+/** The state of a scheduler that has no jobs yet. */
+export function initial<P>(config: Config = {}): State<P> {
+  return configured(config, { kinds: [delays, groups, pace], discipline: safeDiscipline<P>(config.discipline) })
+}
+
+/** As `initial`, for jobs with no delay or group, in the default order. A bundle can then leave those out. */
+export const basicInitial = <P>(config: Config): State<P> =>
+  configured(config, { kinds: [pace], discipline: Levels.discipline<P>() })

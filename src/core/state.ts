@@ -2,12 +2,14 @@ import type * as Sorted from './collections/sorted'
 import type * as Tree from './collections/tree'
 import type { SafeDiscipline } from './guard'
 import type { Job, Key } from './job'
-import type { Limit } from './limits/limit'
+import type { Kind, Limit } from './limits/limit'
 import type { GroupChanges } from './protocol'
 
 /** The part of the state that seldom changes. It is kept apart so that an ordinary step does not copy it. */
 export interface Controls<P> {
   readonly discipline: SafeDiscipline<P>
+  /** The kinds of limit that it can have, in the order in which a job passes them. */
+  readonly kinds: ReadonlyArray<Kind>
   readonly concurrency: number
   readonly capacity: number
   readonly perGroup: Required<GroupChanges>

@@ -1,4 +1,5 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import { initial } from '../core/initial'
 import type { Job, Terms } from '../core/job'
 import type { Command, Input } from '../core/protocol'
 import { isIdle } from '../core/queries'
@@ -44,7 +45,7 @@ export class Engine implements Owner<QueuedTask> {
     const { name, paused, discipline, awaitLeftovers, signal } = options
     this.name = name
     this.awaitLeftovers = awaitLeftovers
-    this.interpreter = new Interpreter({ ...changesFor(options), paused, discipline }, this)
+    this.interpreter = new Interpreter<QueuedTask>(initial, { ...changesFor(options), paused, discipline }, this)
     this.signal = signal && new SignalWatch(signal, (cause) => this.send({ _tag: 'Abort', cause }))
   }
 

@@ -54,6 +54,7 @@ export function queueOn(engine: Engine): Queue {
 
   return {
     ...(engine.name !== undefined && { name: engine.name }),
+    initialConcurrency: engine.state().controls.concurrency,
     run: runOn(defaultTerms),
     runWith(options) {
       const checked = read(JobOptions, options)

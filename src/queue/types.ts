@@ -69,6 +69,8 @@ export interface QueueStats {
 export interface Queue {
   /** Present if it was given one. */
   readonly name?: string | undefined
+  /** @internal The concurrency that it was made with, which is the same on a server and in a browser. */
+  readonly initialConcurrency?: number | undefined
   /** The task, made to wait for its turn each time it is run. */
   readonly run: <E, A>(task: TaskEither<E, A>) => TaskEither<E | QueueError, A>
   /** As `run`, with options for the job. */

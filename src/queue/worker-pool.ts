@@ -151,6 +151,7 @@ function poolOf<I, E, A>(workers: ReadonlyArray<PoolWorker<I, E, A>>, given: Wor
       subscribe,
       runWith
     },
+    ...{ initialConcurrency: workers.length },
     run: runWith({}),
     add: (worker) => () =>
       withArgument(readArgument(functionRule<typeof worker>(), 'worker', worker), () => {

@@ -5,14 +5,14 @@ import { mismatch } from '../show'
 import { Board } from './board'
 import { useBoard } from './use-board'
 
-type Watchable = Pick<Queue, 'stats' | 'watchStats'>
+type Watchable = Pick<Queue, 'stats' | 'watchStats' | 'initialConcurrency'>
 
 const watchable = withMethods<Watchable>('a queue or a worker pool', 'stats', 'watchStats')
 
 const STATS = 'stats'
 
 /** The server's queue has other visitors' work, and its own pauses and limits, which the browser's could not match. */
-const ON_SERVER: QueueStats = {
+const UNUSED = {
   waiting: 0,
   running: 0,
   abandoned: 0,
@@ -21,7 +21,6 @@ const ON_SERVER: QueueStats = {
   timedOut: 0,
   cancelled: 0,
   refused: 0,
-  concurrency: 0,
   paused: false,
   full: false,
   closed: false
@@ -29,7 +28,8 @@ const ON_SERVER: QueueStats = {
 
 /**
  * The counts of a queue or a worker pool, kept up to date with a render at most every 50 ms. It needs no provider.
- * On the server, and while hydrating, the counts and `concurrency` are 0, and the queue is neither paused nor closed.
+ * On the server, and while hydrating, the counts are 0, `concurrency` is what the queue was made with, and it is neither
+ * paused nor closed.
  * Under a provider with `batch`, the queue's jobs are batches, so those are what it counts.
  *
  * @example
@@ -39,7 +39,7 @@ export function useQueueStats(queue: Pick<Queue, 'stats' | 'watchStats'>): Queue
   const source = sourceFor(queue)
   source.refresh()
   useEffect(() => source.watch(), [source])
-  return useBoard(source.board, source.table, STATS, ON_SERVER) as QueueStats
+  return useBoard(source.board, source.table, STATS, source.onServer) as QueueStats
 }
 
 const isSame = (a: QueueStats, b: QueueStats): boolean =>
@@ -49,12 +49,14 @@ const isSame = (a: QueueStats, b: QueueStats): boolean =>
 class Source {
   readonly board = new Board()
   readonly table = this.board.addTable<QueueStats>()
+  readonly onServer: QueueStats
   private last: QueueStats
   private watchers = 0
   private unwatch: (() => void) | undefined = undefined
 
   constructor(private readonly queue: Watchable) {
     this.last = queue.stats()
+    this.onServer = { ...UNUSED, concurrency: queue.initialConcurrency ?? this.last.concurrency }
     this.table.post(STATS, this.last)
   }
 

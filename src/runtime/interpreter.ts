@@ -1,6 +1,5 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Draft } from '../core/draft'
-import { initial } from '../core/initial'
 import type { Job } from '../core/job'
 import type { Command, Config, Input } from '../core/protocol'
 import { isAnswered, wantsCalled } from '../core/queries'
@@ -47,6 +46,7 @@ export class Interpreter<P extends Payload> {
   readonly state: State<P>
 
   constructor(
+    initial: (config: Config) => State<P>,
     config: Config,
     private readonly owner: Owner<P>
   ) {

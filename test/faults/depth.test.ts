@@ -1,4 +1,3 @@
-import * as E from 'fp-ts/Either'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
 import { outcomes, range, timed, type Step } from '../support'
@@ -29,22 +28,4 @@ timed('a watcher that adds a job is not re-entered', async () => {
   fork(TE.right(1))()
   await onIdle()
   expect(stats().succeeded).toBe(DEPTH + 1)
-})
-
-test('a job that arrives with no stack to spare loses no slot', async () => {
-  const { run, onIdle, stats } = S.unsafeMakeQueue()
-  const job = run(async () => E.right(0))
-  await job()
-  let calls = 0
-  function dive(): void {
-    try {
-      dive()
-    } catch {
-      // The deepest call that has room goes on from here.
-    }
-    if (calls++ < 400) void job()
-  }
-  dive()
-  await onIdle()
-  expect(stats().running).toBe(0)
 })

@@ -20,4 +20,4 @@ export const page = (queue: S.Queue, resolver: (id: number) => TaskEither<never,
   </QueueProvider>
 )
 
-export const SERVER_HTML = '<p>loading, idle, 0 stored, 0 done, 0 slots</p>'
+export const SERVER_HTML = '<p>loading, idle, 0 stored, 0 done, 2 slots</p>'

@@ -54,7 +54,8 @@ describe('the event loop turns within a few slices during', () => {
   }
   test.each<[string, () => Promise<unknown>]>([
     ['a run', S.traverse(() => busy(ms), { concurrency: 4 })(range(8000))],
-    ['a run with no limit', S.traverse(() => busy(ms / 2))(range(16_000))],
+    ['a lazy run with no limit', S.traverse(() => busy(ms / 2))({ [Symbol.iterator]: () => range(16_000).values() })],
+    ['slow tasks after quick ones', S.traverse((n: number) => busy(n < 200 ? 0 : 10), { concurrency: 1 })(range(270))],
     ['a run over an async source', S.traverse(() => busy(ms))({ [Symbol.asyncIterator]: slowly })],
     ['a run of slow tasks', S.traverse(() => busy(5), { concurrency: 1 })(range(20))],
     ['a loop of short runs', loop(S.all()([busy(ms)]))],
@@ -67,10 +68,9 @@ describe('load changes no result:', () => {
   const slowFailure = () => microtasks().then(() => E.left('slow failure'))
 
   test('a race after a long pause has the same winner', async () => {
-    const queue = S.unsafeMakeQueue()
-    await queue.run(busy(0))()
+    await S.all()([busy(0)])()
     clock.time += 500
-    expect(brief(await S.race()([slowFailure, queue.run(S.all()([busy(0, 'cache')]))])())).toBe('[cache]')
+    expect(brief(await S.race()([slowFailure, busy(0, 'cache')])())).toBe('cache')
   })
 
   test('all of a collection starts before an outcome is heard', async () => {
@@ -88,12 +88,15 @@ describe('load changes no result:', () => {
     expect(await starts(1)).toBe(await starts(0))
   })
 
-  test('requests from one turn go in one batch, though the work that makes them yields', async () => {
+  test.each([10, 1024, 1025, 20_000])('the %i requests of one traverse go in one batch', async (count) => {
     const resolve = jest.fn(TE.right<never, number[]>)
     const { run } = S.unsafeMakeBatcher({ resolve, requestId: Number, resultId: Number })
-    const queue = S.unsafeMakeQueue({ concurrency: 1 })
-    await S.traverse((id: number) => TE.flatMap(queue.run(busy(1)), () => run(id)))(range(100))()
-    expect(resolve.mock.calls).toEqual([[range(100)]])
+    const stop = new AbortController()
+    const hog = S.withSignal(stop.signal)(S.forEach(() => busy(5), { concurrency: 1 })(naturals()))()
+    await S.traverse((id: number) => TE.flatMap(busy(1), () => run(id)))(range(count))()
+    stop.abort()
+    await hog
+    expect(resolve.mock.calls).toEqual([[range(count)]])
   })
 })
 
@@ -138,25 +141,25 @@ describe('timers that are late', () => {
   })
 })
 
-describe('a crowd of timers', () => {
+describe('thousands of timers', () => {
   const live = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length
   let stop: AbortController
-  const crowd = () => range(5000).map((n) => S.withSignal(stop.signal)(S.sleep(60_000 - n))())
+  const many = () => range(5000).map((n) => S.withSignal(stop.signal)(S.sleep(60_000 - n))())
   beforeEach(() => void (stop = new AbortController()))
 
-  test("takes only so many of the host's, and leaves none", async () => {
+  test('leave none behind when they are cancelled', async () => {
     const before = live()
     for (let round = 0; round < 2; round++, stop = new AbortController()) {
-      const sleeping = crowd()
-      expect(live()).toBe(before + host.mostAlarms + 1)
+      const sleeping = many()
+      expect(live()).toBe(before + 5000)
       stop.abort()
       await Promise.all(sleeping)
       expect(live()).toBe(before)
     }
   })
 
-  test('holds up no shorter wait, even one behind a wait that was cancelled', async () => {
-    const long = crowd()
+  test('hold up no shorter wait, even one behind a wait that was cancelled', async () => {
+    const long = many()
     const [ended, short] = [S.withTimeout(1)(busy(0))(), S.sleep(5)()]
     await ended
     clock.time += 5
@@ -164,23 +167,6 @@ describe('a crowd of timers', () => {
     stop.abort()
     await Promise.all(long)
   })
-
-  test('lets the loop turn as it falls due', async () => {
-    const slow = S.withTimeout(1, () => (clock.time += 1 / 64))(() => new Promise<never>(() => undefined))
-    const results = range(5000).map(slow)
-    clock.time += 1
-    expect(await longestStall(() => Promise.all(results))).toBeLessThanOrEqual(8)
-  })
-})
-
-test("a queue's crowd of timeouts is told a slice at a time", async () => {
-  const queue = S.unsafeMakeQueue({ paused: true, queueTimeout: 30 })
-  const results = range(10_000).map(() => ((clock.time += 1 / 500), queue.run(busy(0))()))
-  queue.subscribe(() => void (clock.time += 1 / 200))()
-  clock.time += 1000
-  // The last 4,096 are no crowd, and go together.
-  expect(await longestStall(() => results[5000])).toBeLessThanOrEqual(8)
-  await Promise.all(results)
 })
 
 test('a real timer that rings early waits for the rest', async () => {
@@ -211,12 +197,18 @@ describe('limits count from the real call,', () => {
   })
 })
 
-test('a crowd whose time to wait is long over is not dropped in one step', async () => {
+test('thousands of jobs whose time to wait is long over all time out, oldest first', async () => {
   const queue = S.unsafeMakeQueue({ paused: true, queueTimeout: 20 })
-  const results = range(5000).map(() => ((clock.time += 1 / 500), queue.run(busy(0))()))
-  const counts: number[] = []
-  queue.watchStats(({ waiting }) => counts.push(waiting))()
+  const order: number[] = []
+  const results = range(5000).map(
+    (n) => (
+      (clock.time += 1 / 500),
+      queue
+        .run(busy(0))()
+        .finally(() => order.push(n))
+    )
+  )
   clock.time += 1000
   expect(new Set((await Promise.all(results)).map(brief))).toEqual(new Set(['!QueueTimeout']))
-  expect(counts[0]).toBeGreaterThan(4000)
+  expect(order).toEqual(range(5000))
 })

@@ -1,4 +1,4 @@
-// On the real clock, since fake timers have a crowd cancelled in one go. Nothing is timed.
+// On the real clock, where size must change nothing either. Nothing is timed.
 import * as E from 'fp-ts/Either'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
@@ -22,7 +22,7 @@ describe.each<[string, (signal: AbortSignal) => S.QueueOptions, (signal, tasks) 
     (_, stop) => stop.abort()
   ],
   ['one scope', () => ({}), (signal, tasks) => [S.withSignal(signal)(S.all()(tasks))()], (_, stop) => stop.abort()]
-])('a crowd that is cancelled by %s', (name, optionsFor, start, cancel) => {
+])('thousands of jobs that are cancelled by %s', (name, optionsFor, start, cancel) => {
   async function cancelled() {
     const controller = new AbortController()
     const queue = S.unsafeMakeQueue({ concurrency: 1, paused: true, ...optionsFor(controller.signal) })
@@ -40,14 +40,13 @@ describe.each<[string, (signal: AbortSignal) => S.QueueOptions, (signal, tasks) 
     return { queue, task, told, results }
   }
 
-  test('is told in parts, and wholly before the last caller is answered', async () => {
+  test('have all been reported when the call returns', async () => {
     const { told, results } = await cancelled()
-    await turn()
-    expect(told.mock.calls.length).toBeLessThan(SIZE)
+    expect(told).toHaveBeenCalledTimes(SIZE)
     expect([kinds(await results), told.mock.calls.length]).toEqual([['!Cancelled'], SIZE])
   })
 
-  test('is gone as soon as anyone looks, and none of it starts', async () => {
+  test('are gone at once, and none of them starts', async () => {
     const { queue, task, results } = await cancelled()
     const later = queue.run(TE.right('later'))()
     queue.resume()
@@ -57,7 +56,7 @@ describe.each<[string, (signal: AbortSignal) => S.QueueOptions, (signal, tasks) 
   })
 })
 
-test('a task that ends between the abort and its turn to be told is still cancelled', async () => {
+test('a task that ends during the abort is still cancelled', async () => {
   const controller = new AbortController()
   const ending = new Promise<E.Either<never, number>>(
     (resolve) => (controller.signal.onabort = () => resolve(E.right(1)))
@@ -71,7 +70,7 @@ test('a task that ends between the abort and its turn to be told is still cancel
   expect(kinds(await Promise.all([...each, ...inner, outer]))).toEqual(['!Cancelled'])
 })
 
-test('a timeout over a crowd gives Timeout, once every signal has aborted', async () => {
+test('a timeout over thousands of tasks gives Timeout, once every signal has aborted', async () => {
   let aborted = 0
   const task = S.fromPromise((signal) => new Promise((resolve) => (signal.onabort = () => resolve(aborted++))), String)
   const result = await S.withTimeout(1)(() => Promise.race(range(SIZE).map(task)))()
@@ -86,7 +85,7 @@ test("a task's signal passes for any other", async () => {
   expect(await S.withTimeout('1h')(S.fromPromise(look, String))()).toEqual(E.right([AbortSignal, 'AbortSignal', false]))
 })
 
-describe('a task in a crowd, which goes on before its turn to be told,', () => {
+describe('one of thousands of tasks, which goes on just after the abort,', () => {
   async function wake(then: (signal: AbortSignal) => unknown) {
     const controller = new AbortController()
     const signals: AbortSignal[] = []
@@ -116,5 +115,27 @@ describe('a task in a crowd, which goes on before its turn to be told,', () => {
   test('has its signal aborted, once, though it ends without a look', async () => {
     const { heard, signals } = await wake(() => undefined)
     expect([heard, signals.every((signal) => signal instanceof AbortSignal && signal.aborted)]).toEqual([SIZE, true])
+  })
+})
+
+describe.each([100, SIZE])('when its last caller is cancelled with %i others,', (others) => {
+  const batched = (work) => S.unsafeMakeBatcher({ resolve: () => work, requestId: Number, resultId: Number }).run(1)
+
+  test.each([
+    ['a shared run', (work) => S.share(() => work)()],
+    ['a batch', batched]
+  ])('%s starts no further task', async (_, wrap) => {
+    const controller = new AbortController()
+    const write = jest.fn(TE.right([1]))
+    const read = new Promise<E.Either<never, 0>>((resolve) => (controller.signal.onabort = () => resolve(E.right(0))))
+    const work = TE.flatMap(
+      () => read,
+      () => S.cancellable(() => write)
+    )
+    const result = S.withSignal(controller.signal)(S.all()([...range(others).map(() => S.sleep('1h')), wrap(work)]))()
+    await turn().then(turn)
+    controller.abort()
+    await result.then(turn)
+    expect(write).not.toHaveBeenCalled()
   })
 })

@@ -1,5 +1,6 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import { basicInitial } from '../../core/initial'
 import { defaultTerms, type Key } from '../../core/job'
 import type { Command } from '../../core/protocol'
 import { hasVacancy } from '../../core/queries'
@@ -67,7 +68,7 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
     this.awaitLeftovers = awaitLeftovers
     this.feeder = new Feeder(reader, this)
     const config = { concurrency, rates: ratesInMillis(rate), spacing: millis(spacing), grace: millis(grace) }
-    this.interpreter = new Interpreter(config, this)
+    this.interpreter = new Interpreter<Item<I>>(basicInitial, config, this)
   }
 
   begin(): void {

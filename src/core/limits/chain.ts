@@ -4,17 +4,7 @@ import { control, type Draft } from '../draft'
 import { byId, byOrder, type Job } from '../job'
 import type { Input, Reason } from '../protocol'
 import type { State } from '../state'
-import { delays } from './delay'
-import { groups } from './groups'
-import type { Kind, Limit, Move, Next, Obstacle } from './limit'
-import { pace } from './pace'
-
-const KINDS: ReadonlyArray<Kind> = [delays, groups, pace]
-
-/** Whether a rate or a spacing may count the job's start. */
-export const isPaced = <P>({ limits, controls }: State<P>, { terms }: Job<P>): boolean =>
-  limits !== undefined &&
-  (limits[KINDS.indexOf(pace)] !== undefined || (terms.group !== undefined && controls.perGroup.rates.length > 0))
+import type { Limit, Move, Next, Obstacle } from './limit'
 
 // A job that is only let past a pause has no slot during a flush, so ahead of a flushed job it would block both.
 const flushedFirst = (a: Job<unknown>, b: Job<unknown>): number =>
@@ -39,7 +29,7 @@ const after =
 
 function succeed<P>(draft: Draft<P>, place: number, successor: Limit<P> | undefined): void {
   if (draft.limits?.[place] === successor) return
-  const limits = draft.limits?.slice() ?? KINDS.map(() => undefined)
+  const limits = draft.limits?.slice() ?? draft.controls.kinds.map(() => undefined)
   limits[place] = successor
   draft.limits = limits
 }
@@ -56,16 +46,21 @@ export function move<P>(draft: Draft<P>, how: Move, job: Job<P>, from: number = 
 /** Sets up the limits that an input wants, and shows it to all: the last first, so that each is ready for moves. */
 export function prepare<P>(draft: Draft<P>, input: Input<P>): void {
   if (draft.limits === undefined && (input._tag === 'End' || input._tag === 'Advance')) return
-  for (let place = KINDS.length - 1; place >= 0; place--) {
-    const limit = draft.limits?.[place] ?? (KINDS[place].isWantedBy(input) ? KINDS[place].make<P>() : undefined)
+  const { kinds } = draft.controls
+  for (let place = kinds.length - 1; place >= 0; place--) {
+    const limit = draft.limits?.[place] ?? (kinds[place].isWantedBy(input) ? kinds[place].make<P>() : undefined)
     if (limit !== undefined) succeed(draft, place, limit.prepare(input, draft, after(draft, place)))
   }
 }
 
 export function lift<P>(draft: Draft<P>): void {
-  for (let place = KINDS.length - 1; place >= 0; place--)
+  for (let place = draft.controls.kinds.length - 1; place >= 0; place--)
     succeed(draft, place, draft.limits?.[place]?.lift(draft, after(draft, place)))
 }
+
+/** Whether a rate or a spacing counts the job's start. */
+export const isPaced = <P>(state: State<P>, job: Job<P>): boolean =>
+  state.limits?.some((limit) => limit?.paces?.(job, state)) === true
 
 /** The obstacle that lasts longest. */
 export function obstacle<P>(state: State<P>, job: Job<P>, accepted: boolean): Obstacle | undefined {
@@ -81,13 +76,13 @@ export function obstacle<P>(state: State<P>, job: Job<P>, accepted: boolean): Ob
 
 function firstReason<P>(
   state: State<P>,
-  question: 'refusal' | 'crowding',
+  question: 'refusal' | 'fullness',
   job: Job<P>,
   accepted: boolean
 ): Reason | undefined {
   if (state.limits === undefined) return undefined
   for (const limit of state.limits) {
-    const reason = question === 'refusal' ? limit?.refusal(job, state, accepted) : limit?.crowding?.(job, state)
+    const reason = question === 'refusal' ? limit?.refusal(job, state, accepted) : limit?.fullness?.(job, state)
     if (reason !== undefined) return reason
   }
   return undefined
@@ -96,8 +91,8 @@ function firstReason<P>(
 export const refusal = <P>(state: State<P>, job: Job<P>, accepted: boolean): Reason | undefined =>
   firstReason(state, 'refusal', job, accepted)
 
-export const crowding = <P>(state: State<P>, job: Job<P>): Reason | undefined =>
-  firstReason(state, 'crowding', job, false)
+export const fullness = <P>(state: State<P>, job: Job<P>): Reason | undefined =>
+  firstReason(state, 'fullness', job, false)
 
 /** Of the reasons for which jobs are kept from the line, the one that ends first. */
 export function keeping<P>({ limits }: State<P>): Obstacle | undefined {

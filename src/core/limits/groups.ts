@@ -137,7 +137,11 @@ class Groups<P> implements Limit<P> {
     return undefined
   }
 
-  crowding({ terms: { group } }: Job<P>, outlook: Outlook<P>): Reason | undefined {
+  paces({ terms }: Job<P>, { controls }: Outlook<P>): boolean {
+    return terms.group !== undefined && controls.perGroup.rates.length > 0
+  }
+
+  fullness({ terms: { group } }: Job<P>, outlook: Outlook<P>): Reason | undefined {
     const { capacity } = outlook.controls.perGroup
     const isFull = group !== undefined && capacity < Infinity && this.named(group, outlook).waiting >= capacity
     return isFull ? { _tag: 'Full', group } : undefined

@@ -52,8 +52,10 @@ export interface Limit<P> {
   obstacle(job: Job<P>, outlook: Outlook<P>, accepted: boolean): Obstacle | undefined
   /** Why it could never start. */
   refusal(job: Job<P>, outlook: Outlook<P>, accepted: boolean): Reason | undefined
+  /** Whether it counts the time at which the job's task is called. */
+  paces?(job: Job<P>, outlook: Outlook<P>): boolean
   /** Why there is no room for it to wait. */
-  crowding?(job: Job<P>, outlook: Outlook<P>): Reason | undefined
+  fullness?(job: Job<P>, outlook: Outlook<P>): Reason | undefined
   /** If it keeps jobs back: why, and when to look again. */
   readonly keeping?: Obstacle | undefined
   /** For listing the waiting jobs: passes on those that it keeps, and leaves a limit only if time alone frees them. */

@@ -112,6 +112,10 @@ export class Pace<P> implements Limit<P> {
     return undefined
   }
 
+  paces(): boolean {
+    return true
+  }
+
   lift(): undefined {
     return undefined
   }
