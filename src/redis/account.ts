@@ -63,8 +63,9 @@ export class Account {
   takeUpdate(rest: Pick<Update, 'hold' | 'waiting' | 'hasMore'>): readonly [Update, Changes] {
     const { changes } = this
     this.changes = new Changes()
-    const corrections = changes.corrections.splice(0).map(([{ at }, difference]) => [at, difference] as const)
-    return [{ held: finite(this.held), spent: finite(changes.spent), corrections, ...rest }, changes]
+    const corrections = changes.corrections.splice(0).map(([{ at }, difference]) => [at, finite(difference)] as const)
+    const [held, spent] = [this.held, changes.spent].map((amounts) => amounts.map(finite) as Amounts)
+    return [{ held, spent, corrections, ...rest }, changes]
   }
 
   private hold(costs: number, jobs: number, cost: number, sign: 1 | -1): void {
@@ -75,4 +76,4 @@ export class Account {
 }
 
 // A sum of finite costs can overflow, and JSON has no infinity.
-const finite = (amounts: Amounts): Amounts => amounts.map((n) => Math.min(n, Number.MAX_SAFE_INTEGER)) as Amounts
+const finite = (n: number): number => Math.min(n, Number.MAX_SAFE_INTEGER)

@@ -43,6 +43,8 @@ export interface Exchange {
 }
 
 const DEFAULT_LEASE_MS = 10_000
+// After a longer outage, a request whose reply was lost may spend twice. Its permits are still taken once.
+const LONGEST_RESEND_MS = 60_000
 // These bound the time for which one request keeps Redis busy.
 const MOST_ASKED = 256
 const MOST_UPDATED = 256
@@ -76,10 +78,11 @@ export class Ledger {
     private readonly onNews: () => void
   ) {
     const [limits, groupLimits] = [limitsOf(options), limitsOf(options.perGroup)]
-    const every = [...Object.values(limits), ...Object.values(groupLimits)]
+    const longestPer = Math.max(...Object.values({ ...limits, ...groupLimits }).map(({ per }) => per))
     this.lease = millis(options.lease) ?? DEFAULT_LEASE_MS
     const lease = micros(this.lease)
-    this.constants = { lease, remember: Math.max(lease, ...every.map(({ per }) => per)), limits, groupLimits }
+    const remember = Math.max(lease, Math.min(longestPer, micros(LONGEST_RESEND_MS)))
+    this.constants = { lease, remember, limits, groupLimits }
     this.countsStarts = [options.rate ?? [], options.perGroup?.rate ?? []].flat().some((r) => r.countFrom !== 'end')
     this.stem = stemOf(options.prefix ?? 'limiter', options.name)
     this.key = processKey(this.stem, process)

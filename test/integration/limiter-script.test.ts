@@ -303,6 +303,18 @@ describe('when processes give one name different limits', () => {
   })
 })
 
+test('final costs whose sum is no finite number fill a window, and then leave it', async () => {
+  const world = worldOf(1, { rate: { limit: 3, per: HOUR } })
+  const [process] = world.processes
+  const tasks = range(3).map(() => world.submit(process))
+  await world.settle()
+  await callAll(world)
+  for (const task of tasks) world.release(task, Number.MAX_VALUE)
+  expect(await burst(world, process, 5)).toBe(0)
+  await world.moveTo(HOUR)
+  expect(await burst(world, process, 5)).toBe(3)
+})
+
 test("a window still counts its uses after Redis's clock has gone back", async () => {
   const world = worldOf(1, { rate: { limit: 3, per: 2 * HOUR } })
   const [process] = world.processes

@@ -36,7 +36,7 @@ local function advance(scope, time)
       local edge = time - limit.per
       if state.lastUse <= edge then limit.used = 0
       elseif time < state.at then limit.used = sumOf(usesOf(scope, limit, edge, '+inf')) -- Redis's clock went back.
-      else limit.used = limit.used - sumOf(usesOf(scope, limit, state.at - limit.per, edge)) end
+      else limit.used = math.max(0, limit.used - sumOf(usesOf(scope, limit, state.at - limit.per, edge))) end
     end
   end
   state.at = time
