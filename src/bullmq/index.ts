@@ -4,6 +4,6 @@
  * @module fp-ts-scheduler/bullmq
  */
 export type { ClusterConnection, Connection } from '../connection'
-export { makeDispatcher, unsafeMakeDispatcher } from './dispatcher'
+export { makeDispatcher, unsafeMakeDispatcher } from './dispatcher/make'
 export type { DispatcherOptions, SharedOptions, WorkerOptions } from './options'
-export { startWorker, type Worker } from './worker'
+export { startWorker, type Worker } from './worker/start'

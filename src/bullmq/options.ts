@@ -1,12 +1,11 @@
 import type { Telemetry } from 'bullmq'
 import type { AnyJobDefinition, Duration, Handler, Rate } from '../index'
+import { connection, hidingSecrets, isCluster, type Connection } from '../connection'
 import { aDefinition, durationBetween as between, handlers, repeatedName, shortText } from '../jobs/options'
 import { listOf, options, setting, type Fields } from '../options/codec'
 import { millis } from '../options/duration'
 import * as is from '../options/settings'
 import { mismatch } from '../show'
-import { connection, isCluster, type Connection } from '../connection'
-import { hidingSecrets } from '../connection'
 
 /** What the dispatchers and workers of one queue have in common. The first four must be the same for all. */
 export interface SharedOptions {
@@ -66,7 +65,7 @@ export interface WorkerOptions extends SharedOptions {
 const MOST_LANES = 256
 const DAY = 86_400_000
 
-// An outcome must outlast the poll of a caller who missed its announcement.
+// An outcome must outlast the poll of a caller who missed the message about it.
 const retention = between('a duration of at least "1m", or Infinity', 60_000, Infinity)
 
 const sharedFields: Fields<SharedOptions> = {

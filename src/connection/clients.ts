@@ -1,7 +1,9 @@
 // ioredis clients that never give up, and never stay with a server that has stopped being the primary.
 import { Cluster, Redis, type Command, type RedisOptions } from 'ioredis'
-import { isCluster, type ClusterConnection, type Connection } from './address'
+import { describe } from '../errors'
+import { isCluster, type Address, type ClusterConnection } from './address'
 import { isDemotion } from './replies'
+import { CALLBACK, LONGEST_TIMER_MS } from './settings'
 
 export type Client = Redis | Cluster
 type Report = (error: Error) => void
@@ -17,7 +19,7 @@ const RESEND = 2
 const ourDelay = (tries: number): number => Math.min(tries * 50, LONGEST_RECONNECT_DELAY)
 
 // ioredis waits this long for a socket to close, even one that has, and keeps the process alive meanwhile.
-export const DEFAULTS = { disconnectTimeout: 500 }
+const DEFAULTS = { disconnectTimeout: 500, failoverDetector: true }
 
 // A command waits for the next connection, and BullMQ reads numbers. The timeouts are kept by `Watchdog` and `Requests`.
 const FIXED = { maxRetriesPerRequest: null, stringNumbers: false, commandTimeout: undefined, socketTimeout: undefined }
@@ -27,14 +29,14 @@ const endless =
   (name: string, strategy: Strategy | null | undefined, report: Report) =>
   (tries: number): number => {
     if (strategy === undefined) return ourDelay(tries)
-    const delay = typeof strategy === 'function' ? strategy(tries) : undefined
-    if (typeof delay === 'number') return delay
+    const delay = strategy?.(tries)
+    if (typeof delay === 'number' && delay <= LONGEST_TIMER_MS) return delay
     report(new Error(`connection.${name} gave up, but a queue reconnects until it is closed`))
     return ourDelay(tries)
   }
 
-/** Sets a client's options. It must be called in the turn that made the client. */
-export function tune(client: Redis, given: RedisOptions, report: Report): void {
+/** Sets how a client reconnects. It must be called in the turn that made the client. */
+function tune(client: Redis, given: RedisOptions, report: Report): Redis {
   const delayAfter = endless('retryStrategy', given.retryStrategy, report)
   // ioredis counts tries from one again at each connection, so one that is dropped at once would never slow down.
   let shortLived = 0
@@ -50,7 +52,7 @@ export function tune(client: Redis, given: RedisOptions, report: Report): void {
     for (const { command, stream } of unanswered) client.sendCommand(command as Command, stream)
   })
 
-  Object.assign(client.options, FIXED, {
+  Object.assign(client.options, {
     retryStrategy(tries) {
       if (tries === 1) shortLived = performance.now() - readyAt < SHORT_LIVED_MS ? shortLived + 1 : 0
       return Math.max(delayAfter(tries), ourDelay(shortLived ** 2))
@@ -67,6 +69,10 @@ export function tune(client: Redis, given: RedisOptions, report: Report): void {
     sentinelReconnectStrategy: given.sentinelReconnectStrategy ?? ourDelay,
     sentinelCommandTimeout: given.sentinelCommandTimeout ?? SENTINEL_TIMEOUT_MS
   } satisfies RedisOptions)
+  // If the database cannot be selected, ioredis would go on in database 0.
+  return client.on('error', (error: Error & { readonly command?: { readonly name: string } }) => {
+    if (error.command?.name === 'select') client.disconnect(true)
+  })
 }
 
 /** A write costs more than the command in it, so commands share one. But Redis must not idle while they gather. */
@@ -93,18 +99,31 @@ export function gatherWrites(client: Redis): void {
   }
 }
 
-const openCluster = ({ cluster, ...given }: ClusterConnection, report: Report): Cluster =>
-  new Cluster([...cluster], {
+/** ioredis calls these from socket events, where a throw would end the process. */
+function withSafeCallbacks<O extends object>(options: O, report: Report): O {
+  const safe =
+    (callback: (...args: unknown[]) => unknown) =>
+    (...args: unknown[]) => {
+      try {
+        return callback(...args)
+      } catch (cause) {
+        return report(new Error(`A callback in the connection's options threw: ${describe(cause)}`, { cause }))
+      }
+    }
+  const callbacks = Object.entries(options).filter(([name, value]) => value && CALLBACK.test(name))
+  return { ...options, ...Object.fromEntries(callbacks.map(([name, callback]) => [name, safe(callback)])) }
+}
+
+/** `own` are options for this client alone. It throws if ioredis refuses the options. */
+export function open(address: Address, own: RedisOptions, report: Report): Client {
+  const given = withSafeCallbacks(address, report)
+  if (!isCluster(given)) return tune(new Redis({ ...DEFAULTS, ...given, ...own, ...FIXED }), given, report)
+  const { cluster, redisOptions = {}, ...options }: ClusterConnection = given
+  return new Cluster([...cluster], {
     // Tries are a tenth of a second apart, so a command outlasts a request's default deadline.
     maxRedirections: 64,
-    ...given,
-    clusterRetryStrategy: endless('clusterRetryStrategy', given.clusterRetryStrategy, report),
-    redisOptions: { ...DEFAULTS, ...given.redisOptions, ...FIXED }
+    ...options,
+    clusterRetryStrategy: endless('clusterRetryStrategy', options.clusterRetryStrategy, report),
+    redisOptions: { ...DEFAULTS, ...withSafeCallbacks(redisOptions, report), ...own, ...FIXED }
   })
-
-/** It throws if ioredis refuses the options. */
-export function open(connection: Connection, report: Report): Client {
-  if (typeof connection === 'string') return new Redis(connection, DEFAULTS)
-  if (isCluster(connection)) return openCluster(connection, report)
-  return new Redis({ ...DEFAULTS, ...connection, failoverDetector: connection.failoverDetector ?? true })
 }

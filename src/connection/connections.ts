@@ -1,13 +1,10 @@
-// A client and all its duplicates, BullMQ's included. Each is replaced when it stops serving.
+// The main connection to Redis and the others that go with it. Each is replaced when it stops serving.
 import { Cluster, Redis, type RedisOptions } from 'ioredis'
-import { isCluster, settingsOf, timeoutIn, type Connection } from './address'
-import { DEFAULTS, gatherWrites, open, tune, type Client } from './clients'
-import { isReply } from './replies'
+import { isCluster, timeoutIn, type Address } from './address'
+import { gatherWrites, open, type Client } from './clients'
 import { LOOK_EVERY_MS, Watchdog } from './watchdog'
 
 const SILENCE_LIMIT_MS = 5000
-// Only BullMQ's check of the version reads this. A server that refuses INFO has access control, which came with 6.
-const ASSUMED_INFO = 'redis_version:6.2.0'
 
 export interface ConnectionEvents {
   /** Of any connection. */
@@ -27,23 +24,26 @@ export class Connections {
 
   /** It throws if ioredis refuses the options. */
   constructor(
-    private readonly connection: Connection,
+    private readonly address: Address,
     private readonly events: ConnectionEvents
   ) {
-    const client = (this.client = this.keep(open(connection, events.onError)))
+    const client = (this.client = this.keep(open(address, {}, events.onError)))
     client.on('ready', events.onUp).on('close', events.onDown).on('leaving', events.onDown)
     if (client instanceof Cluster) this.leadCluster(client)
     else this.lead(client)
     this.looking = setInterval(() => this.look(), LOOK_EVERY_MS).unref()
   }
 
+  /** One more connection, for commands that block. Only the first needs to hear from Sentinel. */
+  another(options: RedisOptions = {}, address = this.address): Client {
+    return this.keep(open(address, { ...options, failoverDetector: false }, this.events.onError))
+  }
+
   /** A connection of its own, to subscribe on. A cluster sends each message to all its nodes, so any will do. */
   subscriber(): Redis {
-    const { client, connection } = this
-    if (!(client instanceof Cluster) || !isCluster(connection)) return (client as Redis).duplicate()
-    const subscriber = this.keep(
-      new Redis({ ...DEFAULTS, ...connection.redisOptions, ...connection.cluster[0], lazyConnect: true })
-    )
+    const { client, address } = this
+    if (!(client instanceof Cluster) || !isCluster(address)) return this.another() as Redis
+    const subscriber = this.another({ lazyConnect: true }, { ...address.redisOptions, ...address.cluster[0] }) as Redis
     const connect = subscriber.connect.bind(subscriber)
     let turn = 0
     subscriber.connect = () => {
@@ -100,43 +100,22 @@ export class Connections {
   }
 
   private watch(client: Redis): void {
-    this.watchdogs.set(client, new Watchdog(client, timeoutIn(this.connection, 'socketTimeout') ?? SILENCE_LIMIT_MS))
+    this.watchdogs.set(client, new Watchdog(client, timeoutIn(this.address, 'socketTimeout') ?? SILENCE_LIMIT_MS))
     client.on('leaving', this.events.onError)
   }
 
-  private keep<C extends Client>(client: C): C {
+  private keep(client: Client): Client {
     const { onError } = this.events
     this.clients.push(client)
     if (client instanceof Cluster) {
       client.on('+node', (node: Redis) => this.watch(node)).on('node error', (error: Error) => onError(error))
       client.on('-node', (node: Redis) => this.watchdogs.delete(node))
-    } else {
-      tune(client, settingsOf(this.connection) as RedisOptions, onError)
-      this.watch(client)
-      // ioredis would go on in database 0.
-      client.on('error', (error: Error & { readonly command?: { readonly name: string } }) => {
-        if (error.command?.name === 'select') client.disconnect(true)
-      })
-    }
+    } else this.watch(client)
     // Every BullMQ queue and worker listens to the first, and adds to this number, so 0 would become a limit.
     client.setMaxListeners(Infinity)
     client.on('error', onError)
-
     const connect = client.connect.bind(client)
-    const info = client.info.bind(client) as (...args: unknown[]) => Promise<string>
-    const duplicate = client.duplicate.bind(client) as (...args: unknown[]) => C
-    const patientInfo = (): Promise<string> =>
-      info().catch((error) => (isReply(error) || client.status === 'end' ? ASSUMED_INFO : patientInfo()))
-    return Object.assign(client, {
-      connect: () => (this.closed ? Promise.reject(new Error('Connection is closed.')) : connect()),
-      // BullMQ asks once, with no argument, and a queue that gets no answer fails every call for good.
-      info: (...args: unknown[]) => (args.length > 0 ? info(...args) : patientInfo()),
-      duplicate: (...args: unknown[]) =>
-        this.keep(
-          client instanceof Cluster
-            ? duplicate(...args)
-            : duplicate({ ...(args[0] as object), failoverDetector: false })
-        )
-    })
+    client.connect = () => (this.closed ? Promise.reject(new Error('Connection is closed.')) : connect())
+    return client
   }
 }

@@ -2,12 +2,12 @@
 import { setMaxListeners } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Either } from 'fp-ts/lib/Either.js'
-import { InvalidOptions, QueueClosed, type Cancelled, type Duration, type Unavailable } from '../index'
-import { describe } from '../errors'
+import { describe, InvalidOptions, QueueClosed } from '../errors'
+import type { Cancelled, Duration, Unavailable } from '../index'
 import { awaitAnswer } from '../jobs/awaiting'
 import { millis } from '../options/duration'
 import { left, right } from '../result'
-import { timeoutIn, type Connection } from './address'
+import { readAddress, timeoutIn, type Connection } from './address'
 import type { Client } from './clients'
 import { Connections } from './connections'
 import { CHECK_EVERY_MS, followSentinel, isReplica } from './health'
@@ -49,7 +49,7 @@ export class Link {
   }
 
   private constructor(private readonly options: LinkOptions) {
-    const { connection } = options
+    const connection = readAddress(options.connection)
     this.timeout = millis(options.requestTimeout) ?? timeoutIn(connection, 'commandTimeout') ?? DEFAULT_TIMEOUT_MS
     this.reporter = new Reporter(options.subject, options.onError)
     this.requests = new Requests(this.timeout)

@@ -8,6 +8,4 @@ export const isReply = (error: unknown): boolean => (error as Partial<Error> | u
 /** This server is no longer the primary. Before Redis 7, a script's error has the code in its middle. */
 export const isDemotion = (error: unknown): boolean => /(^|[ -])(READONLY|MASTERDOWN|UNBLOCKED) /.test(messageOf(error))
 
-/** These come before a command's first write. A right that a script lacks halfway is told as `ERR`, or names the script. */
-export const tookNoEffect = (error: unknown): boolean =>
-  /^((OOM|MISCONF|NOREPLICAS|LOADING|BUSY) |NOPERM (?!.*script))/.test(messageOf(error))
+export { tookNoEffect } from '../jobs/errors'

@@ -57,6 +57,15 @@ export class JobFailed extends SchedulerError {
   }
 }
 
+/**
+ * Whether this is one of the errors that Redis gives before a command's first write. When a script lacks a right halfway,
+ * the error starts with `ERR` or names the script.
+ *
+ * @internal
+ */
+export const tookNoEffect = (cause: unknown): boolean =>
+  /^((OOM|MISCONF|NOREPLICAS|LOADING|BUSY) |NOPERM (?!.*script))/.test(describe(cause))
+
 /** The server that holds the jobs did not answer in time, or refused. A dispatcher in process has no server. */
 export class Unavailable extends SchedulerError {
   readonly _tag = 'Unavailable'
@@ -69,9 +78,8 @@ export class Unavailable extends SchedulerError {
     /** The job's id, if the request was about one. */
     readonly id?: string | undefined
   ) {
-    super(
-      `The job server is unavailable (${describe(cause)}); ${uncertain ? 'the outcome is unknown' : 'nothing was sent'}`
-    )
+    const known = tookNoEffect(cause) ? 'the request was refused, and took no effect' : 'nothing was sent'
+    super(`The job server is unavailable (${describe(cause)}); ${uncertain ? 'the outcome is unknown' : known}`)
   }
 }
 

@@ -1,6 +1,7 @@
 // Only the codecs are used here, so that a check that fails to refuse cannot connect to anything.
 import { DispatcherOptions, WorkerOptions } from '../../src/bullmq/options'
-import { ScheduleOptions } from '../../src/bullmq/schedules'
+import { ScheduleOptions } from '../../src/bullmq/dispatcher/schedules'
+import { readAddress } from '../../src/connection/address'
 import { read } from '../../src/options/codec'
 import { brief } from '../support'
 import { step } from '../jobs/definitions'
@@ -26,6 +27,21 @@ test.each([
   [{ sentinels: [node] }, 'connection.name: expected the name that Sentinel has'],
   [{ sentinels: [node], name: 'main', role: 'slave' }, 'connection.role: expected "master"'],
   [{ ...node, monitor: true }, 'connection.monitor: cannot be set'],
+  ['redis://host?connectTimeout=2s', 'connection.connectTimeout: expected a number of at least 0, but got "2s"'],
+  ['redis://host?enableReadyCheck=no', 'connection.enableReadyCheck: expected true or false, but got "no"'],
+  ['redis://host?retryStrategy=100', 'connection.retryStrategy: expected a function'],
+  ['redis://host?sentinels=other', 'connection.sentinels: expected an array of objects'],
+  ['redis://host?scripts=a', 'connection.scripts: expected an object'],
+  ['redis://host?protocol=4', 'connection.protocol: expected 2 or 3'],
+  ['redis://host?family=5', 'connection.family: expected 0, 4 or 6'],
+  ['redis://host:0', 'connection.port: expected'],
+  [{ ...node, connectTimeout: -1 }, 'connection.connectTimeout: expected a number of at least 0'],
+  [{ ...node, keepAlive: NaN }, 'connection.keepAlive: expected a number'],
+  [Object.create({ ...node, keyPrefix: 'a' }), 'connection.keyPrefix: cannot be set'],
+  [{ ...node, tls: { key: 'a path, not a key' } }, 'connection.tls: Node cannot use these TLS options'],
+  [{ sentinels: ['host:1'], name: 'main' }, 'connection.sentinels: expected an array of objects'],
+  [{ cluster: [node], slotsRefreshTimeout: 'soon' }, 'connection.slotsRefreshTimeout: expected a number'],
+  [{ cluster: [node], redisOptions: { connectTimeout: {} } }, 'connection.redisOptions.connectTimeout: expected'],
   [{ cluster: [] }, 'connection.cluster: expected an array of one or more nodes'],
   [{ cluster: [node, { host: 'host' }] }, 'connection.cluster[1].port: expected'],
   [{ cluster: [node], ...node }, 'connection.cluster and connection.host: expected one of the two'],
@@ -60,6 +76,15 @@ test.each([
 )
 
 test.each([
+  ['redis://host', { host: 'host', port: 6379 }],
+  ['redis://me:p%40ss@[::1]:7/2?db=3', { host: '::1', port: 7, username: 'me', password: 'p@ss', db: 2 }],
+  ['redis://host:1?password=007&tls=False&keepAlive=5&family=', { ...node, password: '007', tls: false, keepAlive: 5 }],
+  ['rediss://host:1?tls=false', { ...node, tls: true }],
+  [Object.create({ ...node, connectTimeout: '20' }), { ...node, connectTimeout: 20 }],
+  [{ cluster: [{ ...node, password: 'a' }] }, { cluster: [{ ...node, password: 'a' }], redisOptions: {} }]
+])('ioredis is given %j as %j', (connection, options) => expect(readAddress(connection)).toEqual(options))
+
+test.each([
   [{ spacing: 10 }, 'unknown option "spacing"'],
   [{ capacity: 10 }, 'unknown option "capacity"'],
   [{ rate: [{ limit: 1, per: 1 }] }, 'rate: expected an object with limit, per, but got an array'],
@@ -91,6 +116,7 @@ test.each([
   [{ cron: '61 * * * *' }, 'cron: expected a pattern such as "0 3 * * *", but got "61 * * * *"'],
   [{ cron: '0 0 30 2 *' }, 'cron: expected a pattern'],
   [{ cron: '* * * * *', timeZone: 'Mars/Base' }, 'timeZone: expected a time zone'],
+  [{ cron: '0 9 * * *', timeZone: 'BST' }, 'several zones have that abbreviation'],
   [{ every: 5, timeZone: 'UTC' }, 'timeZone: expected only with cron'],
   [{ every: 0 }, 'every: expected a duration from "1ms"'],
   [{ every: 5, key: 'k' }, 'unknown option "key"'],
@@ -109,6 +135,7 @@ test.each([
   [{ ...base, connection: { host: url, port: 1 } }, 'connection.host: expected a host name'],
   [{ ...base, connection: { host: 'host', port: url } }, 'connection.port: expected'],
   [{ ...base, connection: 'redis://user:1/hunter2@host' }, 'a "/" in the user name or password'],
+  [{ ...base, connection: { ...node, tls: { key: 'k', passphrase: ['hunter2'] } } }, 'connection.tls'],
   [url, 'expected an object with connection']
 ])('the refusal of %j holds no password', (options, message) => {
   for (const told of [said(read(DispatcherOptions, options)), said(read(WorkerOptions, options))]) {

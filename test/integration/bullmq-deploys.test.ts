@@ -136,7 +136,7 @@ describe.each([undefined, 'k'])('a job that a worker does not know (key: %s)', (
 
 describe('beside release 1.0', () => {
   let old: ReturnType<typeof buildOf>
-  beforeAll(() => void (old = buildOf('4bf7620')), 300_000)
+  beforeAll(() => void (old = buildOf('4bf7620')))
 
   function oldDispatcher(lanes = 0): S.Dispatcher {
     const jobs = old.B.unsafeMakeDispatcher({ ...site.shared, lanes })
@@ -227,5 +227,62 @@ describe('beside release 1.0', () => {
     await site.worker({ lanes: 4, concurrency: 6 })
     await (await oldWorker({})).close()
     await becomes('4,2,,')
+  })
+})
+
+describe('what release 1.1 has stored', () => {
+  let old: ReturnType<typeof buildOf>
+  let before: S.ManagedDispatcher
+  beforeAll(() => void (old = buildOf('9e26612')))
+  beforeEach(() => site.after((before = old.B.unsafeMakeDispatcher({ ...site.shared, lanes: 1 })).close))
+  const nextTime = async () => Number(await site.server.admin.zscore(`bull:${site.queue}:repeat`, 'job.step.s'))
+
+  test('jobs of every kind are stored as they are now, and run', async () => {
+    const orders = { plain: {}, delayed: { delay: 5 }, keyed: { key: 1 }, bad: { priority: 2, retry: { attempts: 2 } } }
+    const jobs = site.dispatcher({ lanes: 1 })
+    for (const [name, options] of Object.entries(orders)) {
+      const read = async (sender: S.Dispatcher, id: string) => {
+        await valueOf(sender.submit(step, name, { ...options, id }))
+        const hash = await site.server.admin.hgetall(
+          `bull:${site.queue}${'key' in options ? '.lane-0' : ''}:job.step.${id}`
+        )
+        return { ...hash, timestamp: 0, opts: { attempts: 0, ...JSON.parse(hash.opts) } }
+      }
+      expect(await read(jobs, `new-${name}`)).toEqual(await read(before, name))
+    }
+    await valueOf(before.cancel(step, 'plain'))
+    expect(await valueOf(jobs.failed(step))).toMatchObject([{ id: 'plain', input: E.right('plain') }])
+    await valueOf(jobs.retryFailed(step, 'plain'))
+    await site.worker({ lanes: 1, handlers: [new Steps().handler] })
+    const outcomes = await Promise.all(Object.keys(orders).map((id) => jobs.result(step, id)()))
+    expect(outcomes.map(brief)).toEqual(['plain', 'delayed', 'keyed', '!bad'])
+  })
+
+  test.each([
+    [[{ cron: '0 3 * * *', timeZone: 'Asia/Tokyo' }], 24],
+    [[{ cron: 'H 3 * * *' }], 24],
+    [[{ cron: '*/90 * * * *' }], 1],
+    [[{ cron: '0 3 * * *', timeZone: 'IST' }], 24],
+    [[{ every: '3650d' }, { every: '1h' }], 1]
+  ] as const)('the schedule %j goes on, every %i hours', async (timings, hours) => {
+    for (const timing of timings) await valueOf(before.schedule(step, 'a', { id: 's', ...timing }))
+    const [jobs, times] = [site.dispatcher(), [await nextTime()]]
+    for (const run of [0, 1, 2]) {
+      site.goTo(times[run] + 1.5 * hours * 3_600_000)
+      const worker = await site.worker({ lanes: 1, handlers: [new Steps().handler] })
+      expect(await jobs.result(step, `s@${times[run]}`)()).toEqual(E.right('a'))
+      await worker.close()
+      times.push(await nextTime())
+    }
+    expect((times[3] - times[1]) / 3_600_000).toBe(4 * hours)
+  })
+
+  test('a schedule that is set again by this release keeps its job', async () => {
+    const options = { id: 's', every: '1h', priority: 1, retry: { attempts: 2 } } as const
+    await valueOf(before.schedule(step, 'a', options))
+    const job = `bull:${site.queue}:repeat:job.step.s:${await nextTime()}`
+    await site.server.admin.hset(job, 'untouched', 1)
+    await valueOf(site.dispatcher().schedule(step, 'a', options))
+    expect(await site.server.admin.hget(job, 'untouched')).toBe('1')
   })
 })

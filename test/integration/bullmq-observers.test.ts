@@ -1,6 +1,6 @@
 // Who is told what, and in whose context.
 import { AsyncLocalStorage } from 'node:async_hooks'
-import type { Telemetry } from 'bullmq'
+import type { Meter, Telemetry } from 'bullmq'
 import * as E from 'fp-ts/Either'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
@@ -34,6 +34,40 @@ test("telemetry carries each sender's trace to its handler, though the sender wa
   for (const id of await storage.run('bulk', () => valueOf(jobs.submitAll(step, ['', '']))))
     expect(await jobs.result(step, id)()).toEqual(E.right('bulk'))
   expect([...spans]).toEqual(expect.arrayContaining(['add', 'addBulk', 'process']))
+})
+
+test("BullMQ's metrics count the jobs of submit and submitAll as they count its own", async () => {
+  let counted = 0
+  const ignore = () => undefined
+  const span = { setAttribute: ignore, setAttributes: ignore, addEvent: ignore, recordException: ignore, end: ignore }
+  const meter = { createCounter: () => ({ add: (by) => void (counted += by) }) } as Partial<Meter> as Meter
+  const telemetry: Telemetry<string> = {
+    meter,
+    tracer: { startSpan: () => ({ ...span, setSpanOnContext: (trace) => trace }) },
+    contextManager: { with: (_, f) => f(), active: () => '', getMetadata: () => '', fromMetadata: () => '' }
+  }
+  const count = async (add: () => Promise<unknown>) => ((counted = 0), await add(), counted)
+  const { queue } = site.bare()
+  queue.opts.telemetry = telemetry
+  const theirs = [
+    await count(() => queue.add('a', 1)),
+    await count(() => queue.addBulk(range(3).map((data) => ({ name: 'a', data }))))
+  ]
+  const jobs = site.dispatcher({ telemetry })
+  expect([await count(jobs.submit(step, 'a')), await count(jobs.submitAll(step, ['a', 'b', 'c']))]).toEqual(theirs)
+  // BullMQ 6.7 has no such metric.
+  expect(theirs).toEqual((await queue.getVersion())?.includes(':6.7.') ? [0, 0] : [1, 3])
+})
+
+test("BullMQ's tools see a worker, and a Redis that may evict jobs is warned of", async () => {
+  const evicting = await site.otherServer({ appendonly: 'no', 'maxmemory-policy': 'allkeys-lru' })
+  const warn = jest.spyOn(console, 'warn').mockImplementation(() => undefined)
+  site.after(() => warn.mockRestore())
+  await site.worker({})
+  const { queue } = site.bare()
+  await eventually(async () => (await queue.getWorkersCount()) === 1)
+  await valueOf(site.dispatcher({ connection: evicting.connection }).counts)
+  expect(warn.mock.calls.filter(([text]) => /policy/.test(text))).toEqual([[expect.stringContaining('allkeys-lru')]])
 })
 
 test("handlers have the context of their worker's starter, and onError that of its maker, in no scope", async () => {

@@ -10,9 +10,12 @@ import { Steps } from '../jobs/contract'
 import { step } from '../jobs/definitions'
 import { operationsContract } from '../jobs/operations'
 import { brief, errorOf, range, valueOf, wait } from '../support'
+import { majorVersion } from './redis/server'
 import { eventually, Site } from './redis/site'
 
 const site = new Site({ appendonly: 'no' })
+// Redis 6 cannot be asked about rights.
+const testFrom7 = majorVersion() >= 7 ? test : test.skip
 const admin = () => site.server.admin
 beforeEach(() => admin().call('acl', 'log', 'reset'))
 
@@ -47,6 +50,7 @@ describe('out of memory', () => {
       await errorOf(jobs.submitAll(step, ['PRIVATE', 'PRIVATE']))
     ]
     expect(errors[0]).toMatchObject({ _tag: 'Unavailable', uncertain: false, message: expect.stringContaining('OOM') })
+    expect(errors[0].message).toMatch(/; the request was refused, and took no effect$/)
     expect(inspect([errors, site.errors], { depth: 9 }) + JSON.stringify(errors)).not.toContain('PRIVATE')
   })
 
@@ -60,6 +64,46 @@ describe('out of memory', () => {
     await expectFewRefusals()
     await setFull(false)
     expect(await jobs.result(step, id)()).toEqual(E.right('a'))
+  })
+
+  test('cancel, retryFailed, unschedule, resume and every question still work', async () => {
+    const steps = new Steps()
+    await site.worker({ handlers: [steps.handler], lanes: 1 })
+    const jobs = site.dispatcher({ lanes: 1 })
+    await Promise.all([
+      valueOf(jobs.submit(step, 'slow', { id: 'running' })),
+      jobs.run(step, 'bad', { id: 'failed' })()
+    ])
+    await steps.seen('slow')
+    await valueOf(jobs.pause)
+    await valueOf(jobs.submitAll(step, ['waiting', 'keyed'], (id) => ({ id, key: id === 'keyed' ? 1 : undefined })))
+    await valueOf(jobs.submit(step, 'a', { id: 'delayed', delay: '1h' }))
+    await valueOf(jobs.schedule(step, 'a', { id: 's', every: '1h' }))
+    const scheduled = `s@${await admin().zscore(`bull:${site.queue}:repeat`, 'job.step.s')}`
+    await setFull(true)
+    for (const id of ['running', 'waiting', 'keyed', 'delayed', scheduled])
+      expect([id, await jobs.cancel(step, id)()]).toEqual([id, E.right(true)])
+    await eventually(async () => (await valueOf(jobs.failed(step))).length === 5)
+    for (const id of ['running', 'waiting', 'keyed', 'delayed', 'failed'])
+      expect([id, await jobs.retryFailed(step, id)()]).toEqual([id, E.right(true)])
+    expect([await jobs.unschedule(step, 's')(), (await jobs.resume())._tag]).toEqual([E.right(true), 'Right'])
+    expect(await valueOf(jobs.status(step, 'keyed'))).toMatchObject({ _tag: 'Waiting' })
+    expect(await valueOf(jobs.counts)).toMatchObject({ waiting: 5, failed: 0, paused: false })
+  })
+
+  test('a running job that fails is put back for its next try', async () => {
+    const steps = new Steps()
+    await site.worker({ handlers: [steps.handler] })
+    const jobs = site.dispatcher()
+    const delays = { 'slow bad a': 0, 'slow bad b': 3_600_000 }
+    for (const [id, delay] of Object.entries(delays)) {
+      await valueOf(jobs.submit(step, id, { id, retry: { delay } }))
+      await steps.seen(id)
+    }
+    await setFull(true)
+    for (const id of Object.keys(delays)) steps.release(id)
+    await eventually(async () => (await valueOf(jobs.counts)).running === 0)
+    expect(await valueOf(jobs.counts)).toMatchObject({ waiting: 1, delayed: 1, failed: 0 })
   })
 
   test('a job that runs keeps its lock, and its outcome is stored', async () => {
@@ -97,7 +141,7 @@ test('a write that is refused for a while is never the outcome, and no schedule 
 })
 
 describe('a right that is missing', () => {
-  test('halfway through a script is named beforehand, and leaves the id free', async () => {
+  testFrom7('halfway through a script is named beforehand, and leaves the id free', async () => {
     const connection = await allBut('zadd')
     const jobs = site.dispatcher({ connection })
     const refusals = [jobs.submit(step, 'a', { id: 'x' }), B.startWorker({ ...site.shared, connection, handlers: [] })]
@@ -111,7 +155,7 @@ describe('a right that is missing', () => {
     await eventually(async () => E.isRight(await jobs.run(step, 'a', { id: 'x' })()))
   })
 
-  test.each(['evalsha', 'xtrim'])(
+  testFrom7.each(['evalsha', 'xtrim'])(
     'from a worker that runs, as %s, holds its outcomes until it is back',
     async (command) => {
       const steps = new Steps()
@@ -129,6 +173,20 @@ describe('a right that is missing', () => {
     }
   )
 
+  testFrom7('only for a delayed job is named beforehand too', async () => {
+    const jobs = site.dispatcher({ connection: await allBut('zrevrangebyscore') })
+    expect(`${await errorOf(jobs.submit(step, 'a', { id: 'x', delay: 50 }))}`).toContain('lacks +zrevrangebyscore')
+    expect(await admin().exists(`bull:${site.queue}:job.step.x`)).toBe(0)
+  })
+
+  test('to check the rights stops an add, and is named', async () => {
+    const jobs = site.dispatcher({ connection: await allBut('eval') })
+    expect(await errorOf(jobs.submit(step, 'a'))).toMatchObject({
+      uncertain: false,
+      message: expect.stringMatching(/NOPERM.*'eval'/)
+    })
+  })
+
   test.each(['info', 'bzpopmin', 'publish', 'time'])('to %s only makes things slower', async (command) => {
     const connection = { ...((await allBut(command)) as object), enableReadyCheck: false }
     await site.worker({ handlers: [new Steps().handler], connection })
@@ -137,6 +195,16 @@ describe('a right that is missing', () => {
     expect([await jobs.cancel(step, 'x')(), await jobs.run(step, 'b')()].map(brief)).toEqual(['true', 'b'])
     if (command === 'bzpopmin') await expectFewRefusals()
   })
+})
+
+test('a user who only adds jobs needs few rights', async () => {
+  const commands =
+    'eval evalsha info subscribe exists hget hmget hmset hset incr llen lpush xadd zadd zrange zrevrangebyscore'
+  const rights = commands.split(' ').map((command) => `+${command}`)
+  const jobs = site.dispatcher({ connection: await user('~*', '&*', ...rights), lanes: 2 })
+  for (const options of [{}, { delay: '1h' }, { delay: '1h' }, { key: 1 }, { id: 'x', key: 2 }, { id: 'x' }] as const)
+    await valueOf(jobs.submitAll(step, ['a', 'b'], () => options))
+  expect(await valueOf(site.dispatcher().counts)).toMatchObject({ delayed: 4, waiting: 5 })
 })
 
 describe('the rights that the manual lists', () => {
@@ -148,7 +216,7 @@ describe('the rights that the manual lists', () => {
 
   operationsContract(site.harness(() => connection))
 
-  test('cost no schedule and no failed job when one is missing, and it is named', async () => {
+  testFrom7('cost no schedule and no failed job when one is missing, and it is named', async () => {
     const owner = site.dispatcher()
     const jobs = site.dispatcher({ connection })
     const yearly = { id: 's', cron: '0 0 1 1 *' }
@@ -243,9 +311,7 @@ test('outcomes go when their time is up, from an idle queue and from its events'
       await Promise.all(['', '.lane-0'].map((lane) => admin().xrange(`bull:${site.queue}${lane}:events`, '-', '+')))
     )
   expect(await events()).toContain('SECRET')
-  const { now } = Date
-  Date.now = () => now() + 61_000
-  site.after(() => (Date.now = now))
+  site.goTo(Date.now() + 61_000)
   await eventually(async () => (await valueOf(jobs.counts)).succeeded === 0)
   expect(await events()).not.toContain('SECRET')
   expect(await valueOf(jobs.counts)).toMatchObject({ failed: 1 })

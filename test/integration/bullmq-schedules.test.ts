@@ -166,3 +166,33 @@ test('a schedule whose job is left for another worker has that one job, and then
   await site.worker({ handlers: recording().handlers })
   expect(brief(await jobs.result(step, await nextId())())).toBe('a')
 })
+
+const nextTime = async () => Number((await nextId()).slice(2))
+
+test.each([
+  ['shortened', [{ every: '3650d' }]],
+  ['shortened by way of a pattern', [{ every: '3650d' }, { cron: '@yearly' }]],
+  ['lengthened', [{ every: 7 }]]
+] as const)('after an interval is %s, a late start keeps to its new times', async (_, earlier) => {
+  const jobs = site.dispatcher()
+  for (const timing of [...earlier, { every: '1h' } as const])
+    await valueOf(jobs.schedule(step, 'a', { id: 's', ...timing }))
+  const first = await nextTime()
+  site.goTo(first + 2.5 * 3_600_000)
+  await site.worker({ handlers: recording().handlers })
+  await valueOf(jobs.result(step, `s@${first}`))
+  expect(await nextTime()).toBe(first + 3 * 3_600_000)
+})
+
+test.each([
+  ['go back', '59 2 * * *', '2027-10-31T00:59Z', '2027-10-31T01:00:30Z', '2027-11-01T01:59Z'],
+  ['go forward', '30 1,2 * * *', '2027-03-28T00:30Z', '2027-03-28T01:10Z', '2027-03-28T01:30Z']
+])('a late start on the night when clocks %s repeats no run and loses none', async (_, cron, due, start, next) => {
+  const jobs = site.dispatcher()
+  site.goTo(Date.parse(due) - 600_000)
+  await valueOf(jobs.schedule(step, 'a', { id: 's', cron, timeZone: 'Europe/Paris' }))
+  site.goTo(start)
+  await site.worker({ handlers: recording().handlers })
+  await valueOf(jobs.result(step, `s@${Date.parse(due)}`))
+  expect(new Date(await nextTime())).toEqual(new Date(next))
+})

@@ -1,25 +1,32 @@
-// An earlier release, built from its commit by its own script.
+// An earlier release, built from its commit.
 import { execFileSync } from 'node:child_process'
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
+import { buildSync } from 'esbuild'
 import type * as S from 'fp-ts-scheduler'
 import type * as B from 'fp-ts-scheduler/bullmq'
 
-const root = join(__dirname, '../../..')
+const builds = join(__dirname, '../../../reports/builds')
 
 export function buildOf(commit: string): { S: typeof S; B: typeof B } {
-  const folder = join(root, 'reports/builds', commit)
-  const done = join(folder, 'done')
-  if (!existsSync(done)) {
-    rmSync(folder, { recursive: true, force: true })
-    mkdirSync(folder, { recursive: true })
-    const parts = ['src', 'scripts/build.mjs', 'package.json', 'tsconfig.json']
-    const archive = execFileSync('git', ['archive', commit, ...parts], { cwd: root, maxBuffer: Infinity })
+  mkdirSync(builds, { recursive: true })
+  const folder = mkdtempSync(join(builds, commit))
+  try {
+    const cwd = `${execFileSync('git', ['rev-parse', '--show-toplevel'], { cwd: __dirname })}`.trim()
+    const archive = execFileSync('git', ['archive', commit, 'src', 'tsconfig.json'], { cwd, maxBuffer: Infinity })
     execFileSync('tar', ['-x', '-C', folder], { input: archive })
-    execFileSync(process.execPath, ['scripts/build.mjs'], { cwd: folder })
-    writeFileSync(done, '')
+    const contents = "export * as S from './src'; export * as B from './src/bullmq'"
+    const outfile = join(folder, 'release.cjs')
+    buildSync({
+      stdin: { contents, resolveDir: folder },
+      outfile,
+      bundle: true,
+      platform: 'node',
+      packages: 'external'
+    })
+    return createRequire(outfile)(outfile)
+  } finally {
+    rmSync(folder, { recursive: true })
   }
-  const load = createRequire(done)
-  return { S: load('./dist/index.js'), B: load('./dist/bullmq.js') }
 }

@@ -1,19 +1,33 @@
-import { spawn, type ChildProcess } from 'node:child_process'
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process'
+import { randomInt } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { createServer, type AddressInfo } from 'node:net'
+import { createServer, type Server } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Redis } from 'ioredis'
 
 type Settings = Readonly<Record<string, string | number>>
 
+/** 7 for Debian's Redis, and 9 for Valkey 9. */
+export const majorVersion = (): number => Number(/v=(\d+)/.exec(`${execFileSync('redis-server', ['--version'])}`)![1])
+
+const listen = (port: number): Promise<Server | undefined> =>
+  new Promise((resolve) => {
+    const server = createServer().unref()
+    server.on('error', () => resolve(undefined)).listen(port, '127.0.0.1', () => resolve(server))
+  })
+
+/**
+ * A port that stays this process's own, even while its server is down, so that test files can run side by side. It is
+ * below the ports that the system gives out, and is claimed by listening 5,000 higher. A cluster's bus is 10,000 higher.
+ */
 export async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1')
-  await once(probe, 'listening')
-  const { port } = probe.address() as AddressInfo
-  await once(probe.close(), 'close')
-  return port
+  const port = 10_000 + randomInt(5000)
+  if ((await listen(port + 5000)) === undefined) return freePort()
+  const probes = await Promise.all([listen(port), listen(port + 10_000)])
+  for (const probe of probes) if (probe) await once(probe.close(), 'close')
+  return probes.every(Boolean) ? port : freePort()
 }
 
 /** Resolves when the process has printed this, and rejects if it ends first. */

@@ -34,6 +34,8 @@ export async function eventually(condition: () => unknown): Promise<void> {
   }
 }
 
+const realNow = Date.now
+
 export class Site {
   server!: RedisServer
   queue = ''
@@ -72,9 +74,10 @@ export class Site {
     return worker
   }
 
-  async workerProcess(options: Partial<B.WorkerOptions> = {}): Promise<ChildProcess> {
+  async workerProcess(options: Partial<B.WorkerOptions> = {}, env = {}): Promise<ChildProcess> {
     const settings = JSON.stringify({ ...this.shared, ...options })
     const worker = spawn(process.execPath, [join(__dirname, 'worker.mjs'), settings], {
+      env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'inherit']
     })
     this.cleanUps.push(() => kill(worker))
@@ -118,6 +121,13 @@ export class Site {
       await body(this.dispatcher({ ...shared, jobs: handlers.map(({ definition }) => definition) }))
       expect(this.errors).toEqual([])
     }
+  }
+
+  /** Sets this process's wall clock, until the test has ended. */
+  goTo(time: string | number): void {
+    const shift = new Date(time).getTime() - realNow()
+    Date.now = () => realNow() + shift
+    this.after(() => (Date.now = realNow))
   }
 
   heard(text: string): Promise<void> {

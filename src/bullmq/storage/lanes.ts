@@ -1,6 +1,6 @@
 // The number of lanes is stored, because two processes that disagreed on it would break order or strand jobs.
-import { InvalidOptions } from '../index'
-import { mismatch } from '../show'
+import { InvalidOptions } from '../../index'
+import { mismatch } from '../../show'
 
 /**
  * Lua functions for a queue's `meta` key and the stem of its lanes' keys. Lanes that have gone still hold outcomes, so
@@ -30,5 +30,12 @@ local function setLanes(meta, laneStem, count)
   end
 end`
 
-export const otherLanes = (stored: number | string, ours: number, advice: string): InvalidOptions =>
-  new InvalidOptions([mismatch('lanes', `${stored}`, ours, `the queue has that many, and ${advice}`)])
+const ADVICE = {
+  jobs: 'they must be empty first',
+  workers: 'its workers must stop first',
+  changed: 'only a worker that starts can change it'
+}
+export type Obstacle = keyof typeof ADVICE
+
+export const otherLanes = (stored: string, ours: number, why: Obstacle): InvalidOptions =>
+  new InvalidOptions([mismatch('lanes', stored, ours, `the queue has that many, and ${ADVICE[why]}`)])

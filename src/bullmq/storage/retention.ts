@@ -1,9 +1,9 @@
 // Removes outcomes when their time is up. BullMQ does so only as other jobs end, and never from its stream of events.
-import type { Link } from './link'
 import { LANES } from './lanes'
+import type { RedisQueue } from './queue'
 
-const SWEEP_EVERY_MS = 5000
-const JOBS_PER_SWEEP = 1000
+const CLEAN_EVERY_MS = 5000
+const JOBS_PER_CLEAN = 1000
 
 // Gives the lane, or -1, and the state of each set that holds a job older than its cut-off.
 const OVERDUE = `${LANES}
@@ -21,16 +21,16 @@ return overdue`
 type State = 'completed' | 'failed'
 
 /** `keepFor` has the milliseconds for each state. */
-export function keepSweeping(link: Link, keepFor: Readonly<Record<State, number>>): void {
-  const { layout } = link
-  link.every(SWEEP_EVERY_MS, async () => {
+export function keepCleaning(queue: RedisQueue, keepFor: Readonly<Record<State, number>>): void {
+  const { layout, link } = queue
+  link.every(CLEAN_EVERY_MS, async () => {
     const cutOffs = [keepFor.completed, keepFor.failed].map((ms) => Math.max(Math.floor(Date.now() - ms), 0))
-    const args = [layout.redisKey(layout.main, ''), layout.laneKeyStem, ...cutOffs, Math.max(...cutOffs)]
-    for (const [lane, state] of await link.script<Array<[number, State]>>(OVERDUE, [layout.meta], ...args)) {
-      const queue = link.queue(lane < 0 ? layout.main : layout.lane(lane))
-      let removed = JOBS_PER_SWEEP
-      while (removed === JOBS_PER_SWEEP && !link.closed)
-        removed = (await queue.clean(keepFor[state], JOBS_PER_SWEEP, state)).length
+    const args = [layout.mainStem, layout.laneStem, ...cutOffs, Math.max(...cutOffs)]
+    for (const [lane, state] of await queue.script<Array<[number, State]>>(OVERDUE, ...args)) {
+      const bull = queue.bull(layout.lane(lane))
+      let removed = JOBS_PER_CLEAN
+      while (removed === JOBS_PER_CLEAN && !link.closed)
+        removed = (await bull.clean(keepFor[state], JOBS_PER_CLEAN, state)).length
     }
   })
 }

@@ -1,7 +1,7 @@
 // The library's errors as JSON, and back. Part of the stored format.
 import * as t from 'io-ts'
-import { describe } from '../errors'
-import * as S from '../index'
+import * as S from '../../index'
+import { describe } from '../../errors'
 
 type Failure = S.JobFailed | S.DispatchError
 

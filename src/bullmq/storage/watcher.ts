@@ -1,12 +1,12 @@
-// Tells when jobs end. An announcement makes it look sooner, but can be lost, so only what is stored is believed.
+// Tells when jobs end. A published message makes it look sooner, but can be lost, so only what is stored is believed.
 import type { Either } from 'fp-ts/lib/Either.js'
-import type { DispatchError } from '../index'
-import { left, right } from '../result'
-import { CHECK_EVERY_MS } from '../connection'
-import type { Link } from './link'
-import { readStandings, type Ending } from './records'
+import type { DispatchError } from '../../index'
+import { CHECK_EVERY_MS } from '../../connection'
+import { left, right } from '../../result'
+import type { RedisQueue } from './queue'
+import { readOutcomes, type StoredOutcome } from './records'
 
-export type Listener = (ending: Either<DispatchError, Ending>) => void
+export type Listener = (outcome: Either<DispatchError, StoredOutcome>) => void
 
 const KEYS_PER_READ = 500
 const SHORTEST_POLL_MS = 1000
@@ -21,12 +21,13 @@ export class Watcher {
   private poll: NodeJS.Timeout | undefined = undefined
   private failingSince: number | undefined = undefined
 
-  /** If Redis cannot be read for `patience` milliseconds, every listener is given the error. */
+  /** If Redis cannot be read for `outageMs` milliseconds, every listener is given the error. */
   constructor(
-    private readonly link: Link,
+    private readonly queue: RedisQueue,
     channels: ReadonlyArray<string>,
-    private readonly patience: number
+    private readonly outageMs: number
   ) {
+    const { link } = queue
     const subscriber = link.connections.subscriber()
     subscriber.on('message', (_, keys: string) => this.look(keys.split(' ')))
     subscriber.on('ready', () => {
@@ -81,31 +82,29 @@ export class Watcher {
     const askedAt = performance.now()
     // It serves every listener, whichever one's scope it happens to have begun in.
     const count = await new Promise<Either<DispatchError, number>>((answer) =>
-      this.link.requests.add({ send: () => this.read(keys).then(right) }, answer)
+      this.queue.link.requests.add({ send: () => this.read(keys).then(right) }, answer)
     )
     if (count._tag === 'Right') return count.right
     if (this.listeners.size > 0) this.failingSince ??= askedAt
-    if (performance.now() - (this.failingSince ?? askedAt) >= this.patience) this.failAll(count.left)
+    if (performance.now() - (this.failingSince ?? askedAt) >= this.outageMs) this.failAll(count.left)
     return 0
   }
 
   /** A reply is used even if it is late, or an outcome too large for the deadline would never arrive. */
   private async read(keys: ReadonlyArray<string>): Promise<number> {
-    const standings = await readStandings(this.link, keys)
+    const outcomes = await readOutcomes(this.queue, keys)
     this.failingSince = undefined
-    standings.forEach((standing, index) => {
-      if (standing.state !== 'pending') this.tell(keys[index], right(standing))
-    })
-    return standings.length
+    outcomes.forEach((outcome, index) => outcome[0] === 'pending' || this.tell(keys[index], right(outcome)))
+    return outcomes.length
   }
 
-  private tell(key: string, ending: Parameters<Listener>[0]): void {
+  private tell(key: string, outcome: Parameters<Listener>[0]): void {
     const listeners = this.listeners.get(key)
     if (listeners === undefined) return
     this.forget(key)
     const told = [...listeners]
     listeners.clear()
-    for (const listener of told) listener(ending)
+    for (const listener of told) listener(outcome)
   }
 
   private forget(key: string): void {

@@ -1,19 +1,21 @@
 // Jobs that repeat, on BullMQ's job schedulers.
-import { defaultRepeatStrategy, type RepeatOptions } from 'bullmq'
+import type { RepeatOptions } from 'bullmq'
 import type * as t from 'io-ts'
-import { describe } from '../errors'
-import type { ScheduleOptions as Options } from '../index'
-import { dispatchFields, durationBetween, LONGEST_DELAY, shortText } from '../jobs/options'
-import { options, setting } from '../options/codec'
-import { millis } from '../options/duration'
-import { mismatch } from '../show'
-import { sealJob } from './envelope'
-import { jobIdOf } from './layout'
-import type { Link } from './link'
-import { bullOptionsOf } from './store'
+import type { ScheduleOptions as Options } from '../../index'
+import { dispatchFields, durationBetween, LONGEST_DELAY, shortText } from '../../jobs/options'
+import { options, setting } from '../../options/codec'
+import { millis } from '../../options/duration'
+import { mismatch } from '../../show'
+import { problemWithPattern } from '../cron'
+import { sealJob } from '../storage/envelope'
+import { jobIdOf } from '../storage/layout'
+import type { RedisQueue } from '../storage/queue'
+import { bullOptionsOf } from './sender'
 
 // The id of each job is this, "@" and its time, and must be one that a caller can ask about.
 const LONGEST_ID = 240
+// Node accepts these, but takes "BST" for Bangladesh and "AST" for Alaska.
+const AMBIGUOUS_ZONE = /^(ACT|ART|AST|BST|CST|ECT|IST|NST|SST)$/i
 
 function isTimeZone(value: unknown): value is string {
   try {
@@ -31,13 +33,10 @@ function conflict(given: Options): string | undefined {
   const { cron, every, timeZone } = given
   if ((cron === undefined) === (every === undefined)) return 'cron and every: expected exactly one of the two'
   if (cron === undefined) return timeZone && 'timeZone: expected only with cron'
-  const refuse = (cause: string): string => mismatch('cron', 'a pattern such as "0 3 * * *"', cron, cause)
-  if (!/^(@\w+|\S+(\s+\S+){4,5})$/.test(cron.trim())) return refuse('it needs five or six fields')
-  try {
-    return defaultRepeatStrategy(Date.now(), repeatOf(given)) === undefined ? refuse('its time never comes') : undefined
-  } catch (cause) {
-    return refuse(describe(cause))
-  }
+  if (timeZone !== undefined && AMBIGUOUS_ZONE.test(timeZone))
+    return mismatch('timeZone', 'a time zone such as "Europe/Paris"', timeZone, 'several zones have that abbreviation')
+  const problem = problemWithPattern(cron)
+  return problem && mismatch('cron', 'a pattern such as "0 3 * * *"', cron, problem)
 }
 
 export const ScheduleOptions: t.Type<Options> = options<Options>(
@@ -58,15 +57,13 @@ export const ScheduleOptions: t.Type<Options> = options<Options>(
 )
 
 /** Gives the schedule's Redis key. */
-export async function storeSchedule(link: Link, name: string, json: unknown, given: Options): Promise<string> {
-  const { layout } = link
+export async function storeSchedule(queue: RedisQueue, name: string, json: unknown, given: Options): Promise<string> {
+  const bull = queue.bull(queue.layout.main)
   const id = jobIdOf(name, given.id)
   const data = sealJob({ name, json, options: given }, true)
-  await link
-    .queue(layout.main)
-    .upsertJobScheduler(id, repeatOf(given), { name, data, opts: bullOptionsOf(data, given.priority) })
-  return layout.redisKey(layout.main, `repeat:${id}`)
+  await bull.upsertJobScheduler(id, repeatOf(given), { name, data, opts: bullOptionsOf(data, given.priority) })
+  return bull.toKey(`repeat:${id}`)
 }
 
-export const removeSchedule = (link: Link, name: string, id: string): Promise<boolean> =>
-  link.queue(link.layout.main).removeJobScheduler(jobIdOf(name, id))
+export const removeSchedule = (queue: RedisQueue, name: string, id: string): Promise<boolean> =>
+  queue.bull(queue.layout.main).removeJobScheduler(jobIdOf(name, id))

@@ -1,14 +1,14 @@
 // What a worker does with one job.
 import { AsyncResource } from 'node:async_hooks'
 import { DelayedError, UnrecoverableError, WaitingError, type Job } from 'bullmq'
-import { Defect, sleep, withTimeout, type DispatchRetry, type Handler } from '../index'
-import type { Catalogue } from '../jobs/catalogue'
-import { DEFAULT_ATTEMPTS, delayOf } from '../jobs/options'
-import { mayRetry, perform, type Outcome } from '../jobs/perform'
-import type { Stopper } from '../jobs/stopper'
-import { left } from '../result'
-import { isOfLaterVersion, openJob, sealFailure, sealOutput, type JobEnvelope } from './envelope'
-import { idOf } from './layout'
+import { Defect, sleep, withTimeout, type DispatchRetry, type Handler } from '../../index'
+import type { Catalogue } from '../../jobs/catalogue'
+import { DEFAULT_ATTEMPTS, delayOf } from '../../jobs/options'
+import { mayRetry, perform, type Outcome } from '../../jobs/perform'
+import type { Stopper } from '../../jobs/stopper'
+import { left } from '../../result'
+import { isOfLaterVersion, openJob, sealFailure, sealOutput, type JobEnvelope } from '../storage/envelope'
+import { idOf } from '../storage/layout'
 
 /** Why a running job is stopped, when it is not cancelled. It goes back to its queue, to run again. */
 export class HandedBack extends Error {}
@@ -29,8 +29,8 @@ export interface Assignment {
   readonly leavesUnknown: boolean
   /** In a lane, all tries share one turn. */
   readonly inLane: boolean
-  /** Stores that a try has failed, which BullMQ does only at the end of a turn. */
-  readonly countTry: () => void
+  /** Called before each further try in a lane. */
+  readonly onRetry: () => void
   readonly stopper: Stopper
 }
 
@@ -58,9 +58,9 @@ function tryOnce(
 const delayAfter = (attempt: number, retry: DispatchRetry = { attempts: 1 }): number | undefined =>
   attempt < (retry.attempts ?? DEFAULT_ATTEMPTS) ? Math.ceil(delayOf(retry)({ attempt })) : undefined
 
-async function waitInLane({ stopper, countTry }: Assignment, delay: number): Promise<void> {
+async function waitInLane({ stopper, onRetry }: Assignment, delay: number): Promise<void> {
   await stopper.run(sleep(delay))
-  if (stopper.stopped === undefined) countTry()
+  if (stopper.stopped === undefined) onRetry()
 }
 
 /** A worker that is newer may know the job, so each try must be one that it can take. */

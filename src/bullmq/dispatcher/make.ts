@@ -1,14 +1,15 @@
 import type { IOEither } from 'fp-ts/lib/IOEither.js'
-import type { InvalidOptions, ManagedDispatcher } from '../index'
-import { dispatcherOn } from '../jobs/dispatcher'
-import { read } from '../options/codec'
-import { orThrow, right } from '../result'
-import { Link } from './link'
-import { DispatcherOptions } from './options'
+import type { InvalidOptions, ManagedDispatcher } from '../../index'
+import { dispatcherOn } from '../../jobs/dispatcher'
+import { read } from '../../options/codec'
+import { orThrow, right } from '../../result'
+import { DispatcherOptions } from '../options'
+import { RedisQueue } from '../storage/queue'
 import { onRedis } from './transport'
 
 /**
- * Makes a dispatcher whose jobs are stored in Redis and run by `startWorker`, or says what is wrong with the options.
+ * Makes a dispatcher whose jobs are stored in Redis and run by `startWorker`, or says what is wrong with the options
+ * or with the installed version of BullMQ.
  * It connects in the background, and keeps the process alive until its `close`.
  *
  * @example
@@ -19,10 +20,9 @@ export const makeDispatcher =
   () => {
     const checked = read(DispatcherOptions, given)
     if (checked._tag === 'Left') return checked
-    const link = Link.open(checked.right)
-    return link._tag === 'Left'
-      ? link
-      : right(dispatcherOn(onRedis(link.right, checked.right), checked.right.jobs ?? []))
+    const queue = RedisQueue.open(checked.right, 'add')
+    if (queue._tag === 'Left') return queue
+    return right(dispatcherOn(onRedis(queue.right, checked.right), checked.right.jobs ?? []))
   }
 
 /** As `makeDispatcher`, but at once, and it throws `InvalidOptions`. */

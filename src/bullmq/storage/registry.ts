@@ -2,23 +2,23 @@
 // that no worker changes them from under another, and what Redis loses comes back.
 import { randomUUID } from 'node:crypto'
 import type { Either } from 'fp-ts/lib/Either.js'
-import type { InvalidOptions } from '../index'
-import { millis } from '../options/duration'
-import { left, right } from '../result'
-import { CHECK_EVERY_MS } from '../connection'
-import { LANES, otherLanes } from './lanes'
+import type { InvalidOptions } from '../../index'
+import { CHECK_EVERY_MS } from '../../connection'
+import { millis } from '../../options/duration'
+import { left, orThrow, right } from '../../result'
+import type { WorkerOptions } from '../options'
+import { LANES, otherLanes, type Obstacle } from './lanes'
 import { EVENTS_KEPT } from './layout'
-import type { Link } from './link'
-import type { WorkerOptions } from './options'
-import { EVEN_IF_FULL } from './preludes'
+import type { RedisQueue } from './queue'
+import { EVEN_IF_FULL } from './spare-key'
 
 const SHORTEST_LIFE_MS = 5 * CHECK_EVERY_MS
 
-const READ_ROSTER = `
-local meta, roster = KEYS[1], KEYS[2]
-local id, own, isStarting, laneStem = ARGV[1], cjson.decode(ARGV[2]), ARGV[3] == 'start', ARGV[4]
+const READ_ENTRIES = `
+local id, own, isStarting, stem, laneStem = ARGV[1], cjson.decode(ARGV[2]), ARGV[3] == 'start', ARGV[4], ARGV[5]
+local meta, roster, limiter = KEYS[1], stem .. 'roster', stem .. 'limiter'
 local time = redis.pcall('TIME')
-local now = time.err and tonumber(ARGV[5]) or time[1] * 1000 + math.floor(time[2] / 1000)
+local now = time.err and tonumber(ARGV[6]) or time[1] * 1000 + math.floor(time[2] / 1000)
 
 local stored, entries = redis.call('HGETALL', roster), {}
 for index = 1, #stored, 2 do entries[stored[index]] = cjson.decode(stored[index + 1]) end
@@ -38,7 +38,7 @@ end
 own.rank = own.rank or (isStarting and highestRank + 1 or 0)
 
 -- A worker of release 1.0 has no entry. It is the only kind of subscriber that has the first channel and no other.
-local counts = redis.pcall('PUBSUB', 'NUMSUB', ARGV[6], ARGV[7], ARGV[8])
+local counts = redis.pcall('PUBSUB', 'NUMSUB', stem .. 'cancelled', stem .. 'ended', stem .. 'listed')
 local hasUnlisted = not counts.err and counts[2] > counts[4] + counts[6]`
 
 // "agreedLanes" is the number that the last listed worker started with. If that is ours, an unlisted one changed it.
@@ -83,8 +83,8 @@ if limited then set(meta, 'concurrency', limited.concurrency ~= '0' and limited.
 if paced then
   set(meta, 'max', paced.max or false)
   -- The window that is open may be that of an earlier, longer rate.
-  if set(meta, 'duration', paced.duration or false) and paced.duration and redis.call('PTTL', KEYS[3]) > tonumber(paced.duration) then
-    redis.call('PEXPIRE', KEYS[3], paced.duration)
+  if set(meta, 'duration', paced.duration or false) and paced.duration and redis.call('PTTL', limiter) > tonumber(paced.duration) then
+    redis.call('PEXPIRE', limiter, paced.duration)
   end
 end
 set(meta, 'agreedLanes', own.lanes)
@@ -92,31 +92,21 @@ set(meta, 'opts.maxLenEvents', ${EVENTS_KEPT})
 for lane = 0, own.lanes - 1 do
   set(laneStem .. lane .. ':meta', 'concurrency', 1)
   set(laneStem .. lane .. ':meta', 'opts.maxLenEvents', ${EVENTS_KEPT})
-end
-return {}`
+end`
 
-const SIGN = [EVEN_IF_FULL, LANES, READ_ROSTER, AGREE_ON_LANES, STORE_LIMITS].join('\n')
+const REGISTER = [EVEN_IF_FULL, LANES, READ_ENTRIES, AGREE_ON_LANES, STORE_LIMITS].join('\n')
 
-const ADVICE = {
-  jobs: 'they must be empty first',
-  workers: 'its workers must stop first',
-  changed: 'only a worker that starts can change it'
-}
-
-export class Roster {
+export class Registry {
   private readonly id = randomUUID()
-  private readonly key: string
   private readonly entry: string
   private hasLeft = false
 
   constructor(
-    private readonly link: Link,
+    private readonly queue: RedisQueue,
     { concurrency, rate }: WorkerOptions,
     lockMs: number
   ) {
-    const { layout } = link
-    const lanes = layout.lanes.length
-    this.key = layout.redisKey(layout.main, 'roster')
+    const lanes = queue.layout.lanes.length
     // As text, which is how Redis gives them back.
     this.entry = JSON.stringify({
       life: Math.max(lockMs, SHORTEST_LIFE_MS),
@@ -128,38 +118,26 @@ export class Roster {
   }
 
   /** Stores nothing if the worker's lanes cannot be the queue's. */
-  async join(): Promise<Either<InvalidOptions, void>> {
-    const refusal = this.link.rights.refusal('work')
-    if (refusal !== undefined) throw refusal
-    return this.sign('start')
+  async register(occasion: 'start' | 'renew'): Promise<Either<InvalidOptions, void>> {
+    const { layout, rights } = this.queue
+    if (occasion === 'start' && rights.refusal !== undefined) throw rights.refusal
+    const args = [this.id, this.entry, occasion, layout.mainStem, layout.laneStem, Date.now()]
+    const refusal = await this.queue.script<null | [Obstacle, string]>(REGISTER, ...args)
+    return refusal === null ? right(undefined) : left(otherLanes(refusal[1], layout.lanes.length, refusal[0]))
   }
 
   /** Keeps the entry alive until `leave`. */
   stay(): void {
-    const { link } = this
-    const renew = async (): Promise<void> => {
-      if (this.hasLeft) return
-      const signed = await this.sign('renew')
-      if (signed._tag === 'Left') link.report(signed.left)
-    }
+    const { link } = this.queue
+    const renew = async (): Promise<unknown> => this.hasLeft || orThrow(await this.register('renew'))
     link.every(CHECK_EVERY_MS, renew)
     link.client.on('ready', () => void renew().catch(link.report))
   }
 
-  /** Without a connection, the entry is left to run out. The limits stay as they are until another worker signs. */
+  /** Without a connection, the entry is left to run out. The limits stay as they are until another worker registers. */
   async leave(): Promise<void> {
+    const { link, layout } = this.queue
     this.hasLeft = true
-    if (this.link.client.status === 'ready') await this.link.client.hdel(this.key, this.id)
-  }
-
-  private async sign(occasion: 'start' | 'renew'): Promise<Either<InvalidOptions, void>> {
-    const { layout } = this.link
-    const keys = [layout.meta, this.key, layout.redisKey(layout.main, 'limiter')]
-    const channels = [layout.channel('cancelled'), layout.channel('ended'), layout.channel('listed')]
-    const args = [this.id, this.entry, occasion, layout.laneKeyStem, Date.now(), ...channels]
-    const [obstacle, stored] = await this.link.script<[] | [keyof typeof ADVICE, string]>(SIGN, keys, ...args)
-    return obstacle === undefined
-      ? right(undefined)
-      : left(otherLanes(`${stored}`, layout.lanes.length, ADVICE[obstacle]))
+    if (link.client.status === 'ready') await link.client.hdel(`${layout.mainStem}roster`, this.id)
   }
 }

@@ -1,7 +1,8 @@
 // Where a job lives in Redis. All of this is part of the stored format, and must never change.
-import type { Key } from '../index'
-import { isCluster } from '../connection'
-import type { SharedOptions } from './options'
+import type { Job } from 'bullmq'
+import type { Key } from '../../index'
+import { isCluster } from '../../connection'
+import type { SharedOptions } from '../options'
 
 // BullMQ refuses ":" and whole numbers in an id, and an id such as "meta" would overwrite its own keys.
 const escape = (text: string): string =>
@@ -23,6 +24,8 @@ export function idOf(jobId: string): string {
   return time === undefined ? id : `${id}@${time}`
 }
 
+export const keyOf = (job: Job): string => `${job.queueQualifiedName}:${job.id}`
+
 /** About how many of its events BullMQ keeps. We read none, and each job's last holds a copy of its outcome. */
 export const EVENTS_KEPT = 100
 
@@ -43,8 +46,10 @@ export class Layout {
   readonly lanes: ReadonlyArray<string>
   /** The Redis key of the queue's settings. */
   readonly meta: string
+  /** The Redis keys of the main queue start with this. */
+  readonly mainStem: string
   /** A lane's Redis keys start with this and its number. */
-  readonly laneKeyStem: string
+  readonly laneStem: string
 
   constructor({
     prefix = 'bull',
@@ -56,20 +61,22 @@ export class Layout {
     // A script's keys must be on one node, and a cluster places a key by what it has in braces.
     this.prefix = isCluster(connection) && !/\{.+\}/.test(prefix) ? `${prefix}:{${this.main}}` : prefix
     this.lanes = this.queuesWith(lanes).slice(1)
-    this.meta = this.redisKey(this.main, 'meta')
-    this.laneKeyStem = `${this.prefix}:${this.main}.lane-`
+    this.mainStem = this.redisKey(this.main, '')
+    this.meta = `${this.mainStem}meta`
+    this.laneStem = `${this.prefix}:${this.main}.lane-`
   }
 
   get queues(): ReadonlyArray<string> {
     return [this.main, ...this.lanes]
   }
 
+  /** -1 stands for the main queue. */
   lane(index: number): string {
-    return `${this.main}.lane-${index}`
+    return index < 0 ? this.main : `${this.main}.lane-${index}`
   }
 
   queuesWith(lanes: number): ReadonlyArray<string> {
-    return [this.main, ...Array.from({ length: lanes }, (_, index) => this.lane(index))]
+    return Array.from({ length: lanes + 1 }, (_, index) => this.lane(index - 1))
   }
 
   queueFor(key: Key | undefined): string {
@@ -80,7 +87,7 @@ export class Layout {
     return `${this.prefix}:${queue}:${suffix}`
   }
 
-  /** Nothing is sent on "listed". Its subscribers are counted: see roster.ts. */
+  /** Nothing is sent on "listed". Its subscribers are counted: see registry.ts. */
   channel(news: 'ended' | 'cancelled' | 'listed'): string {
     return this.redisKey(this.main, news)
   }

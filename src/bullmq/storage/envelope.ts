@@ -1,14 +1,21 @@
 // What is stored with a job. Every later release must read version 1; docs/bullmq.md describes it.
 import type { Either, Left } from 'fp-ts/lib/Either.js'
 import * as t from 'io-ts'
-import { Defect, InvalidPayload, type DispatchError, type DispatchRetry, type Duration, type JobFailed } from '../index'
-import { DEFAULT_ATTEMPTS, DispatchRetry as Retry, LONGEST_DELAY } from '../jobs/options'
-import { explain } from '../jobs/payload'
-import type { Outcome } from '../jobs/perform'
-import type { Order } from '../jobs/transport'
-import { millis } from '../options/duration'
-import { timeout } from '../options/settings'
-import { left, right } from '../result'
+import {
+  Defect,
+  InvalidPayload,
+  type DispatchError,
+  type DispatchRetry,
+  type Duration,
+  type JobFailed
+} from '../../index'
+import { DEFAULT_ATTEMPTS, DispatchRetry as Retry, LONGEST_DELAY } from '../../jobs/options'
+import { explain } from '../../jobs/payload'
+import type { Outcome } from '../../jobs/perform'
+import type { Order } from '../../jobs/transport'
+import { millis } from '../../options/duration'
+import { timeout } from '../../options/settings'
+import { left, right } from '../../result'
 import { StoredFailure } from './failures'
 
 const v = t.literal(1)

@@ -1,0 +1,128 @@
+// BullMQ's backend for Redis, with our additions to its scripts. Of the methods that are overridden here, only
+// `execCommand` is private; the others belong to BullMQ's public `IQueueBackend`.
+import { QueueKeys, RedisConnection, RedisQueueBackend } from 'bullmq'
+import type { BackendFactory, JobsOptions, RedisClient } from 'bullmq'
+import { isReply, LONGEST_BLOCK_MS, type Link } from '../../connection'
+import { SPARE_KEY } from '../storage/spare-key'
+import { scripts, type Script } from './compatibility'
+import { purposeOf, type Rights } from './rights'
+import { wrap } from './scripts'
+
+type Args<Method extends keyof RedisQueueBackend> = Parameters<
+  Extract<RedisQueueBackend[Method], (...a: never) => unknown>
+>
+
+/** `checks` are for our part of the script, and are not stored: the id to look for, and the lanes to expect. */
+export interface AddOptions extends JobsOptions {
+  checks?: { mainStem: string; laneStem: string; id?: string | undefined; lanes?: string | undefined }
+}
+
+const FIRST_PAUSE_MS = 100
+const LONGEST_PAUSE_MS = 1000
+// A worker calls these again in any case.
+const NOT_REPEATED = ['moveToActive', 'moveStalledJobsToWait', 'extendLock']
+
+/** The class is made here, so that a BullMQ without its parent is refused by the check and not by a failed import. */
+export function backendFactory(link: Link, prefix: string, rights: Rights): BackendFactory<RedisQueueBackend> {
+  const purposes = new Map([...scripts.keys()].map((name) => [name, purposeOf(name)]))
+
+  /** BullMQ would store a refused success as the job's failure, or let a schedule end. So it never sees a refusal. */
+  const untilAccepted = (send: () => Promise<unknown>, pause = FIRST_PAUSE_MS): Promise<unknown> =>
+    send().catch(async (error) => {
+      link.report(error)
+      await link.pause(pause)
+      if (link.closed) throw error
+      return untilAccepted(send, Math.min(2 * pause, LONGEST_PAUSE_MS))
+    })
+
+  /** After a refusal, BullMQ would ask again at once. */
+  const orAfterPause = <A>(reply: Promise<A>, nothing: A): Promise<A> =>
+    reply.catch((error) => (link.report(error), link.pause(LONGEST_PAUSE_MS).then(() => nothing)))
+
+  class Backend extends RedisQueueBackend {
+    private own = ''
+
+    override execCommand(...[client, name, args]: Args<'execCommand'>): Promise<unknown> {
+      const [script, command] = [scripts.get(name) as Script, `wrapped:${name}`]
+      if (!(command in link.client)) link.client.defineCommand(command, wrap(name, script))
+      const all = [...args, this.own]
+      all.splice(script.numberOfKeys, 0, this.toKey(SPARE_KEY))
+      const isChecked = purposes.get(name) === rights.purpose && name !== 'extendLock'
+      const send = () =>
+        isChecked && rights.refusal ? Promise.reject(rights.refusal) : (client as RedisClient).runCommand(command, all)
+      return purposes.get(name) === 'work' && !NOT_REPEATED.includes(name) ? untilAccepted(send) : send()
+    }
+
+    /** This backend, for one call whose script gets these arguments of ours. */
+    private passing(own: object | undefined): this {
+      return own === undefined ? this : Object.assign(Object.create(this), { own: JSON.stringify(own) })
+    }
+
+    override addJob(...[job, jobId, parent]: Args<'addJob'>): Promise<string> {
+      // The id is in the job's key, and need not be stored twice.
+      const { checks, jobId: _, ...opts } = job.opts as AddOptions
+      return super.addJob.call(this.passing(checks), { ...job, opts }, jobId, parent)
+    }
+
+    /**
+     * BullMQ would use a pipeline. ioredis drops the rest of one that is cut short, but sends those behind it again, which
+     * would leave a gap in a key's order. Single commands are all sent again.
+     */
+    override addJobs(entries: Args<'addJobs'>[0], onAdded?: (index: number, id: string) => void): Promise<string[]> {
+      const add = (index: number, id: string): string => (onAdded?.(index, id), id)
+      return Promise.all(entries.map(({ job, jobId }, index) => this.addJob(job, jobId).then((id) => add(index, id))))
+    }
+
+    override moveToCompleted(...args: Args<'moveToCompleted'>): ReturnType<RedisQueueBackend['moveToCompleted']> {
+      return super.moveToCompleted.apply(this.passing({ id: args[0].id }), args)
+    }
+
+    override async addJobScheduler(...args: Args<'addJobScheduler'>): Promise<[string, number]> {
+      const [id, time, data, template, repeat, first] = args
+      for (let due = 0; ;) {
+        const backend = this.passing({ ...repeat, id, data, priority: template.priority, due, now: Date.now() })
+        const opts = due === 0 ? first : { ...first, prevMillis: due }
+        const reply = await super.addJobScheduler.call(backend, id, due || time, data, template, repeat, opts)
+        if (reply[0] !== 'due') return reply
+        due = reply[1]
+      }
+    }
+
+    override updateJobSchedulerNextMillis(...args: Args<'updateJobSchedulerNextMillis'>): Promise<string | null> {
+      return super.updateJobSchedulerNextMillis.apply(this.passing({ id: args[0] }), args)
+    }
+
+    override removeJobScheduler(id: string): Promise<number> {
+      return super.removeJobScheduler.call(this.passing({ id }), id)
+    }
+
+    override moveToActive(...args: Args<'moveToActive'>): Promise<unknown[]> {
+      return orAfterPause(super.moveToActive(...args), [])
+    }
+
+    override moveStalledJobsToWait(): Promise<string[]> {
+      return orAfterPause(super.moveStalledJobsToWait(), [])
+    }
+
+    override async waitForJob(seconds: number): ReturnType<RedisQueueBackend['waitForJob']> {
+      await this.waitUntilReady()
+      // Without its check of the version, BullMQ assumes Redis 5, which blocks only for whole seconds.
+      if (this.blockingConnection) this.blockingConnection.capabilities.canDoubleTimeout = true
+      // A longer wait could not be told from a connection that has gone silent.
+      const reply = super.waitForJob(Math.min(seconds, LONGEST_BLOCK_MS / 1000))
+      return reply.catch((error) => (isReply(error) ? orAfterPause(reply, null) : reply))
+    }
+  }
+
+  return (name, opts, { withBlockingConnection } = {}) => {
+    // BullMQ asks for Redis's version only once, and a queue that gets no answer would fail every call for good.
+    const shared = new RedisConnection(link.client, { shared: true, blocking: false, skipVersionCheck: true })
+    // BullMQ's tools find a queue's workers by this name.
+    const connectionName = `${prefix}:${Buffer.from(name).toString('base64')}`
+    const blocking = withBlockingConnection
+      ? new RedisConnection(link.connections.another({ connectionName }), { skipVersionCheck: true })
+      : undefined
+    const keys = new QueueKeys(prefix)
+    return new Backend(shared, name, keys.getKeys(name), (type) => keys.toKey(name, type), opts, blocking)
+  }
+}
