@@ -105,6 +105,7 @@ export class Session {
   private sendNext(): void {
     if (this.link.closed || (!this.ledger.hasNews && this.calls.size === 0)) {
       this.isSending = false
+      this.staleSince = undefined
       return this.onSettled?.()
     }
     const calls = this.takeCalls()
