@@ -15,13 +15,13 @@ export interface SharedOptions {
   readonly queue: string
   /** What each Redis key starts with. Default: `'bull'`, as in BullMQ. */
   readonly prefix?: string | undefined
-  /** Allows `key`. Keys are spread over this many lanes, each of which runs one job at a time. Default: 0. */
+  /** Allows `key`. Keys are spread over this many lanes, at most 256. Each runs one job at a time. Default: 0. */
   readonly lanes?: number | undefined
   /** How long Redis has to answer what is sent, before the caller gets `Unavailable`. At most a day. Default: `'5s'`. */
   readonly requestTimeout?: Duration | undefined
-  /** How long `close` waits for the work under way. Default: `'10s'`. */
+  /** How long `close` waits for the work under way. Requests in flight then keep their deadline. Default: `'10s'`. */
   readonly closeTimeout?: Duration | undefined
-  /** Told of errors that have no caller, such as a lost connection. Default: as for any unhandled failure. */
+  /** Told of errors that have no caller, once for repeats, in its maker's async context. Default: `onUnhandled`. */
   readonly onError?: ((error: Error) => void) | undefined
   /** Passed to BullMQ, which then traces each job from its sender to its handler. */
   readonly telemetry?: Telemetry<unknown> | undefined
@@ -33,17 +33,21 @@ export interface DispatcherOptions extends SharedOptions {
   readonly jobs?: ReadonlyArray<AnyJobDefinition> | undefined
   /** How long Redis may be away, before those who wait for an outcome get `Unavailable`. Default: `'1m'`. */
   readonly outageTimeout?: Duration | undefined
-  /** How many replicas must have a job before it counts as accepted. Default: 0. */
+  /**
+   * How many replicas must confirm a job, schedule or `retryFailed` within `requestTimeout`, or the caller gets an uncertain
+   * `Unavailable`. After a failover there is one fewer, until the old primary rejoins. Default: 0.
+   */
   readonly replicas?: number | undefined
 }
 
 /** The options of `startWorker`. */
 export interface WorkerOptions extends SharedOptions {
-  /** One for each name in the queue. */
+  /** One for each name in the queue. They run in the async context in which the worker was started. */
   readonly handlers: ReadonlyArray<Handler>
   /**
    * What becomes of a job that has no handler here. With `'fail'`, the default, the try fails with `UnknownJob`, and the
-   * job's `retry` applies. With `'leave'` the job waits for a worker that knows it, and uses no try.
+   * job's `retry` applies. With `'leave'` it is put back for up to 15 seconds at a time and uses no try, until a worker knows
+   * it or it is cancelled. Each look counts against `rate`, and meanwhile it holds up its lane or its schedule.
    */
   readonly unknownJobs?: 'fail' | 'leave' | undefined
   /** The most jobs that run at once, on all workers together. The latest live worker that gives it sets it. */
@@ -52,11 +56,11 @@ export interface WorkerOptions extends SharedOptions {
   readonly rate?: Rate | undefined
   /** The most jobs without a key that this worker runs at once. Default: 16. */
   readonly localConcurrency?: number | undefined
-  /** How long a worker may be silent, before its jobs go to another. Default: `'30s'`. */
+  /** A silent worker's jobs go to another after one to two times this. Default: `'30s'`. */
   readonly lockDuration?: Duration | undefined
   /** How many times a job may lose its worker and run again. After that it fails with `Defect`. Default: 3. */
   readonly recoveries?: number | undefined
-  /** How long a job that succeeded is kept, with its id. Default: `'1h'`. */
+  /** How long a job that succeeded is kept, with its id: at least `'1m'`, and up to 5 s more. Default: `'1h'`. */
   readonly keepFor?: Duration | undefined
   /** How long a job that failed or was cancelled is kept, with its id. Default: `'7d'`. */
   readonly keepFailedFor?: Duration | undefined

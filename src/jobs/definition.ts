@@ -45,7 +45,7 @@ export interface HandlerOptions<E> {
 export interface JobRun {
   /** The id that was given, or the one made for the job. It is the same at each try. */
   readonly id: string
-  /** The number of this try, from 1. */
+  /** The number of this try, from 1, and from 1 again after `retryFailed`. */
   readonly attempt: number
 }
 
@@ -62,7 +62,8 @@ export interface Handler {
 
 /**
  * Says how a job is done. `work` gets the decoded input, and runs in a scope that a timeout or `cancel` cancels.
- * It may fail with this library's errors as well as the job's own.
+ * It may fail with this library's errors as well as the job's own. They reach the caller unchanged, so an `Unavailable`
+ * is then about the handler's own call, and not about the job.
  *
  * @example
  * handle(resize, ({ path }) => resizeImage(path), { retryWhen: (error) => error !== 'not an image' })

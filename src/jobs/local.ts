@@ -29,9 +29,9 @@ import { Underway } from './underway'
 export interface DispatcherOptions {
   /** One for each name. */
   readonly handlers: ReadonlyArray<Handler>
-  /** Where the jobs run, labelled with their names. Default: a queue with no limits. */
+  /** Where the jobs run, with the name as `label` and the encoded input as `data`. Default: a queue with no limits. */
   readonly queue?: Queue | undefined
-  /** How long the outcome of a job with an id is kept. Default: `'1h'`. */
+  /** How long the outcome of a job with an id is kept. It goes at the next question about any id. Default: `'1h'`. */
   readonly keepFor?: Duration | undefined
 }
 

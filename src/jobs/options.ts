@@ -9,7 +9,11 @@ import type { Duration } from '../options/settings'
 import { mismatch, show } from '../show'
 import type { AnyJobDefinition, Handler, HandlerOptions } from './definition'
 
-/** Retries as plain data, so that they can be stored with the job. */
+/**
+ * Retries as plain data, so that they can be stored with the job. Without a key, each try waits for a slot of its own and
+ * counts against the rate. With a key, all tries share one slot, so that the key's next job cannot pass. The queue's own
+ * `timeout` then spans them all, unless the job has one.
+ */
 export interface DispatchRetry {
   /** All tries, the first included. Default: 3. */
   readonly attempts?: number | undefined
@@ -19,7 +23,7 @@ export interface DispatchRetry {
 
 /** The options of one typed job. They mean the same to every dispatcher. */
 export interface DispatchOptions {
-  /** While a job of this name and id is kept, another is not made: the first one stands for both. */
+  /** Up to 256 characters. While a job of this name and id is kept, another is not made: the first stands for both. */
   readonly id?: string | undefined
   /** A whole number from -1,000,000 to 1,000,000. Higher starts first. Default: 0. */
   readonly priority?: number | undefined
@@ -35,11 +39,11 @@ export interface DispatchOptions {
 
 /** When a job repeats, by one of `cron` and `every`, and the options of each job that is made. */
 export interface ScheduleOptions extends Pick<DispatchOptions, 'priority' | 'timeout' | 'retry'> {
-  /** Names the schedule among those of its job. One that has this id already is replaced. */
+  /** Names the schedule among those of its job, in up to 240 characters. One that has this id already is replaced. */
   readonly id: string
   /** Five fields, or six with the seconds first, such as `'0 3 * * *'`. */
   readonly cron?: string | undefined
-  /** In which `cron` is read, such as `'Europe/Paris'`. Default: `'UTC'`. */
+  /** In which `cron` is read, such as `'Europe/Paris'`. An ambiguous name such as `'BST'` is refused. Default: `'UTC'`. */
   readonly timeZone?: string | undefined
   /** The first job is made at once, and the rest this far apart. */
   readonly every?: Duration | undefined
