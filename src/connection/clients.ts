@@ -25,7 +25,7 @@ const DEFAULTS = { disconnectTimeout: 500, failoverDetector: true }
 const FIXED = { maxRetriesPerRequest: null, stringNumbers: false, commandTimeout: undefined, socketTimeout: undefined }
 
 /** The user's delays, but no end to them: a client that has given up would fail every call for good. */
-const endless =
+const neverGivingUp =
   (name: string, strategy: Strategy | null | undefined, report: Report) =>
   (tries: number): number => {
     if (strategy === undefined) return ourDelay(tries)
@@ -36,8 +36,8 @@ const endless =
   }
 
 /** Sets how a client reconnects. It must be called in the turn that made the client. */
-function tune(client: Redis, given: RedisOptions, report: Report): Redis {
-  const delayAfter = endless('retryStrategy', given.retryStrategy, report)
+function setReconnection(client: Redis, given: RedisOptions, report: Report): Redis {
+  const delayAfter = neverGivingUp('retryStrategy', given.retryStrategy, report)
   // ioredis counts tries from one again at each connection, so one that is dropped at once would never slow down.
   let shortLived = 0
   let readyAt = -Infinity
@@ -65,7 +65,7 @@ function tune(client: Redis, given: RedisOptions, report: Report): Redis {
       if (verdict) client.emit('leaving', error)
       return verdict
     },
-    sentinelRetryStrategy: endless('sentinelRetryStrategy', given.sentinelRetryStrategy, report),
+    sentinelRetryStrategy: neverGivingUp('sentinelRetryStrategy', given.sentinelRetryStrategy, report),
     sentinelReconnectStrategy: given.sentinelReconnectStrategy ?? ourDelay,
     sentinelCommandTimeout: given.sentinelCommandTimeout ?? SENTINEL_TIMEOUT_MS
   } satisfies RedisOptions)
@@ -76,15 +76,15 @@ function tune(client: Redis, given: RedisOptions, report: Report): Redis {
 }
 
 /** A write costs more than the command in it, so commands share one. But Redis must not idle while they gather. */
-export function gatherWrites(client: Redis): void {
+export function batchWrites(client: Redis): void {
   const send = client.sendCommand.bind(client)
-  let gathered = 0
+  let batched = 0
   let held: Redis['stream'] | undefined
 
   function flush(): void {
     held?.uncork()
     held = undefined
-    gathered = 0
+    batched = 0
   }
 
   client.sendCommand = (command, target) => {
@@ -94,7 +94,7 @@ export function gatherWrites(client: Redis): void {
       process.nextTick(flush)
     }
     const reply = send(command, target)
-    if (++gathered >= Math.max(FEWEST_PER_WRITE, client.commandQueue.length / WRITES_IN_FLIGHT)) flush()
+    if (++batched >= Math.max(FEWEST_PER_WRITE, client.commandQueue.length / WRITES_IN_FLIGHT)) flush()
     return reply
   }
 }
@@ -110,20 +110,22 @@ function withSafeCallbacks<O extends object>(options: O, report: Report): O {
         return report(new Error(`A callback in the connection's options threw: ${describe(cause)}`, { cause }))
       }
     }
-  const callbacks = Object.entries(options).filter(([name, value]) => value && CALLBACK.test(name))
+  const callbacks = Object.entries(options).filter(
+    ([name, value]) => typeof value === 'function' && CALLBACK.test(name)
+  )
   return { ...options, ...Object.fromEntries(callbacks.map(([name, callback]) => [name, safe(callback)])) }
 }
 
 /** `own` are options for this client alone. It throws if ioredis refuses the options. */
 export function open(address: Address, own: RedisOptions, report: Report): Client {
   const given = withSafeCallbacks(address, report)
-  if (!isCluster(given)) return tune(new Redis({ ...DEFAULTS, ...given, ...own, ...FIXED }), given, report)
+  if (!isCluster(given)) return setReconnection(new Redis({ ...DEFAULTS, ...given, ...own, ...FIXED }), given, report)
   const { cluster, redisOptions = {}, ...options }: ClusterConnection = given
   return new Cluster([...cluster], {
     // Tries are a tenth of a second apart, so a command outlasts a request's default deadline.
     maxRedirections: 64,
     ...options,
-    clusterRetryStrategy: endless('clusterRetryStrategy', options.clusterRetryStrategy, report),
+    clusterRetryStrategy: neverGivingUp('clusterRetryStrategy', options.clusterRetryStrategy, report),
     redisOptions: { ...DEFAULTS, ...withSafeCallbacks(redisOptions, report), ...own, ...FIXED }
   })
 }

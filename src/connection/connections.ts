@@ -1,8 +1,8 @@
 // The main connection to Redis and the others that go with it. Each is replaced when it stops serving.
 import { Cluster, Redis, type RedisOptions } from 'ioredis'
 import { isCluster, timeoutIn, type Address } from './address'
-import { gatherWrites, open, type Client } from './clients'
-import { LOOK_EVERY_MS, Watchdog } from './watchdog'
+import { batchWrites, open, type Client } from './clients'
+import { TICK_MS, Watchdog } from './watchdog'
 
 const SILENCE_LIMIT_MS = 5000
 
@@ -19,7 +19,7 @@ export class Connections {
   readonly client: Client
   private readonly clients: Client[] = []
   private readonly watchdogs = new Map<Redis, Watchdog>()
-  private readonly looking: NodeJS.Timeout
+  private readonly ticking: NodeJS.Timeout
   private closed = false
 
   /** It throws if ioredis refuses the options. */
@@ -29,9 +29,9 @@ export class Connections {
   ) {
     const client = (this.client = this.keep(open(address, {}, events.onError)))
     client.on('ready', events.onUp).on('close', events.onDown).on('leaving', events.onDown)
-    if (client instanceof Cluster) this.leadCluster(client)
-    else this.lead(client)
-    this.looking = setInterval(() => this.look(), LOOK_EVERY_MS).unref()
+    if (client instanceof Cluster) this.watchMainCluster(client)
+    else this.watchMain(client)
+    this.ticking = setInterval(() => this.tick(), TICK_MS).unref()
   }
 
   /** One more connection, for commands that block. Only the first needs to hear from Sentinel. */
@@ -56,7 +56,7 @@ export class Connections {
     return subscriber
   }
 
-  /** Drops the first connection, and so all. What it has not had answered is sent again on the next. */
+  /** Drops the first connection, and so all of them. Unanswered commands are sent again on the next. */
   replace(reason: Error): void {
     if (this.client instanceof Redis) this.drop(this.client, reason)
   }
@@ -64,13 +64,13 @@ export class Connections {
   /** For good: a BullMQ worker that is closed in an outage would otherwise reconnect, and keep the process alive. */
   close(): void {
     this.closed = true
-    clearInterval(this.looking)
+    clearInterval(this.ticking)
     for (const client of this.clients) client.disconnect()
   }
 
-  /** What has made the first connection go, such as a failover, holds for the others too. */
-  private lead(first: Redis): void {
-    gatherWrites(first)
+  /** When the first connection ends, the others are ended too, since the cause may be a failover. */
+  private watchMain(first: Redis): void {
+    batchWrites(first)
     first.on('ready', () =>
       first.stream.once('close', () => {
         if (this.closed) return
@@ -81,16 +81,16 @@ export class Connections {
   }
 
   /** A cluster stays ready when it loses a node, and sends that node's commands again. */
-  private leadCluster(first: Cluster): void {
-    first.on('+node', gatherWrites).on('-node', () => {
+  private watchMainCluster(first: Cluster): void {
+    first.on('+node', batchWrites).on('-node', () => {
       this.events.onDown()
       if (first.status === 'ready') this.events.onUp()
     })
   }
 
-  private look(): void {
+  private tick(): void {
     for (const [client, watchdog] of this.watchdogs) {
-      if (watchdog.look()) this.drop(client, new Error('Redis has gone silent, so the connection is replaced'))
+      if (watchdog.tick()) this.drop(client, new Error('Redis has gone silent, so the connection is replaced'))
     }
   }
 

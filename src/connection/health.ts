@@ -20,13 +20,13 @@ const addressOf = ({ stream }: Redis): string =>
 export function followSentinel(connections: Connections): () => void {
   const { client } = connections
   if (!(client instanceof Redis) || !client.options.sentinels) return () => undefined
-  let scout: Redis | undefined
+  let probe: Redis | undefined
 
   const asking = setInterval(() => {
-    if (client.status !== 'ready' || (scout?.status ?? 'end') !== 'end') return
+    if (client.status !== 'ready' || (probe?.status ?? 'end') !== 'end') return
     const { stream } = client
     const once = { retryStrategy: null, sentinelRetryStrategy: () => null, reconnectOnError: null }
-    const asked = (scout = new Redis({ ...client.options, ...once, failoverDetector: false, enableReadyCheck: false }))
+    const asked = (probe = new Redis({ ...client.options, ...once, failoverDetector: false, enableReadyCheck: false }))
     asked.on('error', () => undefined)
     asked.once('connect', () => {
       if (client.stream === stream && !stream.destroyed && addressOf(asked) !== addressOf(client))
@@ -37,6 +37,6 @@ export function followSentinel(connections: Connections): () => void {
 
   return () => {
     clearInterval(asking)
-    if (scout?.status !== 'end') scout?.disconnect()
+    if (probe?.status !== 'end') probe?.disconnect()
   }
 }

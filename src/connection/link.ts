@@ -60,7 +60,7 @@ export class Link {
     })
     this.client = this.connections.client
     for (const event of ['error', 'leaving'])
-      this.client.on(event, (error: Error) => (this.requests.trouble = redacted(error)))
+      this.client.on(event, (error: Error) => (this.requests.lastError = redacted(error)))
     this.stopFollowing = followSentinel(this.connections)
     setMaxListeners(0, this.closing.signal)
     this.every(CHECK_EVERY_MS, async () => {

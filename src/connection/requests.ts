@@ -33,7 +33,7 @@ interface Entry {
 
 export class Requests {
   /** Why there is no connection, if that is known. */
-  trouble: Error | undefined = undefined
+  lastError: Error | undefined = undefined
   private first: Entry | undefined = undefined
   private last: Entry | undefined = undefined
   private readonly inFlight = new Set<Entry>()
@@ -69,7 +69,7 @@ export class Requests {
 
   up(): void {
     this.isUp = true
-    this.trouble = undefined
+    this.lastError = undefined
     this.advance()
   }
 
@@ -81,7 +81,7 @@ export class Requests {
 
   /** Answers the requests that are still in line. */
   failUnsent(cause: Error): void {
-    while (this.first !== undefined) this.fail(this.take(), this.trouble ?? cause, false)
+    while (this.first !== undefined) this.fail(this.take(), this.lastError ?? cause, false)
   }
 
   close(cause: Error): void {
@@ -165,7 +165,7 @@ export class Requests {
   /** A request in line waits for as long as the line moves. */
   private expire(): void {
     const due = this.clock - this.timeout - this.tickMs
-    let cause: Error | undefined = this.trouble
+    let cause: Error | undefined = this.lastError
     let awaited = false
     for (const entry of this.inFlight) {
       if (entry.since > due) awaited = true

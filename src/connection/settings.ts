@@ -6,11 +6,12 @@ import { mismatch } from '../show'
 export type Settings = Readonly<Record<string, unknown>>
 
 export const LONGEST_TIMER_MS = 2 ** 31 - 1
-export const CALLBACK = /Strategy$|^reconnectOnError$/
+export const CALLBACK = /Strategy$|^(reconnectOnError|natMap)$/
 
 const NUMBER = /(Timeout|TimeoutGrace|Interval|RetryTime|MaxConnections|Redirections)$|^retryDelay|^keepAlive$/
 const FLAG = /^(enable|disable|autoRe|show|use[A-Z])|^(noDelay|readOnly|monitor|failoverDetector|updateSentinels)$/
-const OBJECT = /^(scripts|natMap|autoPipeliningIgnoredCommands|himportFieldsets|preferredSlaves|redisOptions)$/
+const OBJECT = /^(scripts|natMap|himportFieldsets|preferredSlaves|redisOptions)$/
+const TEXT = /(username|password|connectionName|clientInfoTag|maintEndpointType)$/i
 const WORDS: Settings = { __proto__: null, true: true, 1: true, false: false, 0: false }
 
 export function refuse(problem: string): never {
@@ -33,6 +34,10 @@ function readSetting(path: string, name: string, value: unknown): unknown {
   const number =
     typeof value === 'number' || (typeof value === 'string' && /^\d+(\.\d+)?$/.test(value.trim())) ? Number(value) : NaN
 
+  if (name === 'autoPipeliningIgnoredCommands') return need(Array.isArray(value), 'an array')
+  if (name === 'maintNotifications')
+    return need(/^(auto|enabled|disabled)$/.test(`${value}`), 'auto, enabled or disabled')
+  if (value === null) return null
   if (name === 'db') return need(Number.isSafeInteger(number) && number >= 0, 'a whole number of at least 0', number)
   if (name === 'protocol') return need(number === 2 || number === 3, '2 or 3', number)
   if (name === 'family' && value !== 'IPv4' && value !== 'IPv6')
@@ -40,9 +45,10 @@ function readSetting(path: string, name: string, value: unknown): unknown {
   if (name === 'tls' || name === 'sentinelTLS') return readTls(path, value)
   if (name === 'keepAlive' && typeof value === 'boolean') return value
   if (NUMBER.test(name)) return need(number >= 0, 'a number of at least 0', Math.min(number, LONGEST_TIMER_MS))
+  if (TEXT.test(name)) return need(typeof value !== 'function', 'text')
+  if (OBJECT.test(name)) return need(Object(value) === value, 'an object')
   if (CALLBACK.test(name) || /^(Connector|dnsLookup|resolveSrv)$/.test(name))
     return value === false ? null : need(typeof value === 'function', 'a function')
-  if (OBJECT.test(name)) return need(Object(value) === value, 'an object')
   if (!FLAG.test(name) || typeof value !== 'string') return value
   return need(value.toLowerCase() in WORDS, 'true or false', WORDS[value.toLowerCase()])
 }
@@ -60,5 +66,5 @@ export const readSettings = (path: string, given: object): Settings =>
     namesIn(given)
       .map((name) => [name, (given as Settings)[name]] as const)
       .filter(([, value]) => value !== undefined && value !== '')
-      .map(([name, value]) => [name, value === null ? null : readSetting(`${path}.${name}`, name, value)])
+      .map(([name, value]) => [name, readSetting(`${path}.${name}`, name, value)])
   )

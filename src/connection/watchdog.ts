@@ -1,8 +1,8 @@
 // Notices a connection that owes a reply and says nothing. ioredis's `socketTimeout` would also take a blocked event
-// loop for that, as its timer comes before the read. Here time is counted in looks, and a blocked loop takes none.
+// loop for that, as its timer comes before the read. Here time is counted in ticks, and a blocked loop takes none.
 import type { Redis } from 'ioredis'
 
-export const LOOK_EVERY_MS = 250
+export const TICK_MS = 250
 /** The longest that a worker asks Redis to hold a blocking command. */
 export const LONGEST_BLOCK_MS = 1000
 
@@ -13,7 +13,7 @@ const MOST_DOUBLINGS = 5
 export class Watchdog {
   private stream: Redis['stream'] | undefined = undefined
   private bytesRead = 0
-  private lasted = 0
+  private silentFor = 0
   // A very large request on a slow network is silence too. Unless each resending gets longer, none would get through.
   private doublings = 0
 
@@ -23,16 +23,16 @@ export class Watchdog {
   ) {}
 
   /** Whether the connection has been silent for too long. */
-  look(): boolean {
+  tick(): boolean {
     const { stream, status, commandQueue } = this.client
     const isOpen = (status === 'ready' || status === 'connect') && !stream.destroyed
     const owes = isOpen && commandQueue.length > 0
     if (status === 'ready' && !owes) this.doublings = 0
-    this.lasted =
-      owes && stream === this.stream && stream.bytesRead === this.bytesRead ? this.lasted + LOOK_EVERY_MS : 0
+    this.silentFor =
+      owes && stream === this.stream && stream.bytesRead === this.bytesRead ? this.silentFor + TICK_MS : 0
     this.stream = stream
     this.bytesRead = stream?.bytesRead
-    if (this.lasted === 0 || this.lasted < this.allowed()) return false
+    if (this.silentFor === 0 || this.silentFor < this.allowed()) return false
     if (status === 'ready') this.doublings = Math.min(this.doublings + 1, MOST_DOUBLINGS)
     return true
   }

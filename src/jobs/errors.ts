@@ -58,13 +58,15 @@ export class JobFailed extends SchedulerError {
 }
 
 /**
- * Whether this is one of the errors that Redis gives before a command's first write. When a script lacks a right halfway,
- * the error starts with `ERR` or names the script.
+ * Whether this is one of the errors that Redis gives before a command's first write. Redis 6 puts a script's code in
+ * the middle. When a script lacks a right halfway, the error starts with `ERR` or names the script.
  *
  * @internal
  */
 export const tookNoEffect = (cause: unknown): boolean =>
-  /^((OOM|MISCONF|NOREPLICAS|LOADING|BUSY) |NOPERM (?!.*script))/.test(describe(cause))
+  /^((OOM|MISCONF|NOREPLICAS|LOADING|BUSY) |NOPERM (?!.*script)|ERR .* -(OOM|MISCONF|NOREPLICAS) )/.test(
+    describe(cause)
+  )
 
 /** The server that holds the jobs did not answer in time, or refused. A dispatcher in process has no server. */
 export class Unavailable extends SchedulerError {

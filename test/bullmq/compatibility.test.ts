@@ -21,6 +21,7 @@ const load = jest.requireActual
 test.each<[string, (bullmq: string) => void]>([
   ['6.10.0', (bullmq) => (load(`${bullmq}/version`).version = '6.10.0')],
   ['6.5.4', (bullmq) => (load(`${bullmq}/version`).version = '6.5.4')],
+  ['cannot be examined', (bullmq) => (load(`${bullmq}/classes/redis-connection`).RedisConnection = undefined)],
   ['lacks the script reprocessJob', (bullmq) => (load(`${bullmq}/scripts`).reprocessJob.name = 'redoJob')],
   [
     'lacks the field "defa" in the script moveToFinished',

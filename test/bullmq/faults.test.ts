@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import type { Redis } from 'ioredis'
-import { isDemotion, redacted } from '../../src/connection'
-import { LOOK_EVERY_MS, Watchdog } from '../../src/connection/watchdog'
+import { isDemotion, redacted, tookNoEffect } from '../../src/connection'
+import { TICK_MS, Watchdog } from '../../src/connection/watchdog'
 
 test('an error keeps its words and its code, and loses the arguments of its command', () => {
   const message = "ERR unknown command 'hello', with args beginning with: '3' 'AUTH' 'me' 'hunter2'"
@@ -21,15 +21,22 @@ test.each([
   ["OOM command not allowed when used memory > 'maxmemory'.", false]
 ])('%s: a demotion is %s', (message, expected) => expect(isDemotion(new Error(message))).toBe(expected))
 
+test.each([
+  ["OOM command not allowed when used memory > 'maxmemory'. script: 1f, on @user_script:1.", true],
+  ['ERR Error running script (call to f_1f): @user_script:1: @user_script: 1: -OOM command not allowed', true],
+  ["NOPERM User u has no permissions to run the 'zadd' command script: 1f, on @user_script:1.", false],
+  ["ERR The user executing the script can't run this command or subcommand", false]
+])('%s: that it took no effect is %s', (message, expected) => expect(tookNoEffect(new Error(message))).toBe(expected))
+
 describe('silence', () => {
   function owing(name: string) {
     const commandQueue = { length: 1, peekFront: () => ({ command: { name } }) }
     const client = { status: 'ready', stream: { bytesRead: 0 }, commandQueue }
-    const silence = new Watchdog(client as unknown as Redis, 1000)
+    const watchdog = new Watchdog(client as unknown as Redis, 1000)
     /** Undefined if it is not found silent in a minute. */
     function lasts(meanwhile = () => {}): number | undefined {
       client.stream = { bytesRead: 0 }
-      for (let ms = 0; ms < 60_000; ms += LOOK_EVERY_MS, meanwhile()) if (silence.look()) return ms
+      for (let ms = 0; ms < 60_000; ms += TICK_MS, meanwhile()) if (watchdog.tick()) return ms
       return undefined
     }
     return { client, lasts }

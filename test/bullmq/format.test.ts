@@ -2,7 +2,7 @@ import * as E from 'fp-ts/Either'
 import * as fc from 'fast-check'
 import * as S from 'fp-ts-scheduler'
 import { SEED } from '../../property-tests/runs'
-import { openFailure, openJob, openOutput, sealFailure, sealJob } from '../../src/bullmq/storage/envelope'
+import { decodeFailure, decodeJob, decodeOutput, encodeFailure, encodeJob } from '../../src/bullmq/storage/envelope'
 import { idOf, jobIdOf, jobIdsOf, Layout, priorityOf } from '../../src/bullmq/storage/layout'
 import { range } from '../support'
 import { ended, example, failures, settings, stored, waiting } from './version-1'
@@ -14,20 +14,20 @@ const hashOf = (id: string, key?: S.Key) => stored[layout.redisKey(layout.queueF
 describe('version 1', () => {
   test.each(Object.entries(waiting))('the job "%s" is written as it was, and opens', (id, options) => {
     const { data, priority } = hashOf(id, options.key)
-    const envelope = sealJob({ name, json: id, options })
+    const envelope = encodeJob({ name, json: id, options })
     expect(envelope).toEqual(JSON.parse(data))
-    expect(openJob(name, JSON.parse(data))).toEqual(E.right(envelope))
+    expect(decodeJob(name, JSON.parse(data))).toEqual(E.right(envelope))
     expect(Number(priority)).toBe(options.key === undefined ? priorityOf(options.priority) : 0)
   })
 
   test.each(['done: é', 'void'] as const)('the output of "%s" opens', (id) => {
-    expect(openOutput(name, hashOf(id).returnvalue)).toEqual(ended[id])
+    expect(decodeOutput(name, hashOf(id).returnvalue)).toEqual(ended[id])
   })
 
   test.each(failures)('$_tag is written as it was, and opens with its class and fields', (failure) => {
     const text = hashOf(failure._tag).failedReason
-    const { left: opened } = openFailure(name, text) as E.Left<Error>
-    expect(JSON.parse(sealFailure(failure))).toEqual(JSON.parse(text))
+    const { left: opened } = decodeFailure(name, text) as E.Left<Error>
+    expect(JSON.parse(encodeFailure(failure))).toEqual(JSON.parse(text))
     expect([opened.constructor, opened.message, { ...opened }]).toEqual([
       failure.constructor,
       failure.message,
@@ -45,18 +45,18 @@ describe('version 1', () => {
 
 test('what cannot be opened says why', () => {
   const said = (result: E.Either<unknown, unknown>) => `${(result as E.Left<unknown>).left}`
-  expect(said(openJob(name, { v: 2 }))).toContain('envelope.v: expected 1, but got 2')
-  expect(said(openJob(name, { v: 1, retry: { attempts: 0 } }))).toContain('envelope.retry.attempts')
-  expect(said(openOutput(name, '{oops'))).toMatch(/^InvalidPayload: .* but got "{oops"/)
-  expect(said(openFailure(name, '{"v":1,"failure":{"_tag":"constructor"}}'))).toContain('envelope.failure._tag')
-  expect(said(openFailure(name, '{"v":1,"failure":{"_tag":"Timeout"}}'))).toContain(
+  expect(said(decodeJob(name, { v: 2 }))).toContain('envelope.v: expected 1, but got 2')
+  expect(said(decodeJob(name, { v: 1, retry: { attempts: 0 } }))).toContain('envelope.retry.attempts')
+  expect(said(decodeOutput(name, '{oops'))).toMatch(/^InvalidPayload: .* but got "{oops"/)
+  expect(said(decodeFailure(name, '{"v":1,"failure":{"_tag":"constructor"}}'))).toContain('envelope.failure._tag')
+  expect(said(decodeFailure(name, '{"v":1,"failure":{"_tag":"Timeout"}}'))).toContain(
     'envelope.failure.ms: expected number'
   )
-  expect(said(openFailure(name, 'job stalled'))).toBe('Defect: Unexpected failure: job stalled')
+  expect(said(decodeFailure(name, 'job stalled'))).toBe('Defect: Unexpected failure: job stalled')
 })
 
 test('no limit is stored as Infinity, which JSON would turn to null', () => {
-  const envelope = sealJob({ name, json: 1, options: { timeout: Infinity, retry: { attempts: Infinity } } })
+  const envelope = encodeJob({ name, json: 1, options: { timeout: Infinity, retry: { attempts: Infinity } } })
   expect(JSON.stringify(envelope)).toBe('{"v":1,"input":1,"retry":{"attempts":2147483647,"delay":0}}')
 })
 

@@ -210,6 +210,8 @@ test('a user who only adds jobs needs few rights', async () => {
 describe('the rights that the manual lists', () => {
   const manual = readFileSync(join(__dirname, '../../docs/bullmq-operations.md'), 'utf8')
   const rights = /ACL SETUSER jobs on >\S+([^`]+)/.exec(manual)![1].trim().split(/\s+/)
+  // Redis 7.0 does not know this one.
+  if (majorVersion() !== 7) rights.push('+client|setinfo')
   let connection: B.Connection
   beforeEach(async () => void (connection = await user(...rights.map((right) => right.replace('images', site.queue)))))
   afterEach(async () => expect(await admin().call('acl', 'log')).toEqual([]))

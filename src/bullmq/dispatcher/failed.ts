@@ -2,7 +2,7 @@
 import { latestFirst, type Place } from '../../jobs/paging'
 import type { Failure } from '../../jobs/transport'
 import { right } from '../../result'
-import { openFailure, openStoredJob } from '../storage/envelope'
+import { decodeFailure, decodeStoredJob } from '../storage/envelope'
 import { idOf, jobIdOf } from '../storage/layout'
 import type { RedisQueue } from '../storage/queue'
 import { storedQueues } from '../storage/records'
@@ -55,9 +55,9 @@ export async function failedJobs(
     )
     const text = cancelled ?? reason
     if (text === null) return []
-    const envelope = openStoredJob(name, data ?? '')
+    const envelope = decodeStoredJob(name, data ?? '')
     const json = envelope._tag === 'Left' ? envelope : right(envelope.right.input)
-    return [{ id, failedAt, json, error: openFailure(name, text).left, attempts: Number(tries) }]
+    return [{ id, failedAt, json, error: decodeFailure(name, text).left, attempts: Number(tries) }]
   }
 
   const found = await Promise.all((await ask(() => storedQueues(queue))).map(search))

@@ -5,7 +5,7 @@ import { Cancelled, InvalidOptions, JobNotFound, type JobCounts } from '../../in
 import type { Progress } from '../../jobs/transport'
 import { left, right } from '../../result'
 import { show } from '../../show'
-import { openFailure, openOutput, sealFailure } from '../storage/envelope'
+import { decodeFailure, decodeOutput, encodeFailure } from '../storage/envelope'
 import type { RedisQueue } from '../storage/queue'
 import { markCancelled, prepareRetry, readProgress, storedQueues } from '../storage/records'
 import type { Replicas } from '../storage/replicas'
@@ -14,12 +14,12 @@ export async function progressOf(queue: RedisQueue, name: string, id: string): P
   const found = await readProgress(queue, name, id)
   if (found === null) return left(new JobNotFound(name, id))
   const [state, text, attempts] = found
-  if (state === 'succeeded') return right({ state: openOutput(name, text), attempts })
-  return right({ state: state === 'failed' ? openFailure(name, text) : state, attempts })
+  if (state === 'succeeded') return right({ state: decodeOutput(name, text), attempts })
+  return right({ state: state === 'failed' ? decodeFailure(name, text) : state, attempts })
 }
 
 export async function cancel(queue: RedisQueue, name: string, id: string): Promise<Either<JobNotFound, boolean>> {
-  const failure = sealFailure(new Cancelled('the job was cancelled'))
+  const failure = encodeFailure(new Cancelled('the job was cancelled'))
   const was = await markCancelled(queue, name, id, failure, queue.layout.channel('cancelled'), Date.now())
   return was === null ? left(new JobNotFound(name, id)) : right(was === 'cancelled')
 }

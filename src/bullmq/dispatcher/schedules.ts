@@ -7,7 +7,7 @@ import { options, setting } from '../../options/codec'
 import { millis } from '../../options/duration'
 import { mismatch } from '../../show'
 import { problemWithPattern } from '../cron'
-import { sealJob } from '../storage/envelope'
+import { encodeJob } from '../storage/envelope'
 import { jobIdOf } from '../storage/layout'
 import type { RedisQueue } from '../storage/queue'
 import { bullOptionsOf } from './sender'
@@ -60,7 +60,7 @@ export const ScheduleOptions: t.Type<Options> = options<Options>(
 export async function storeSchedule(queue: RedisQueue, name: string, json: unknown, given: Options): Promise<string> {
   const bull = queue.bull(queue.layout.main)
   const id = jobIdOf(name, given.id)
-  const data = sealJob({ name, json, options: given }, true)
+  const data = encodeJob({ name, json, options: given }, true)
   await bull.upsertJobScheduler(id, repeatOf(given), { name, data, opts: bullOptionsOf(data, given.priority) })
   return bull.toKey(`repeat:${id}`)
 }

@@ -9,7 +9,7 @@ import { millis } from '../../options/duration'
 import { left, right } from '../../result'
 import type { AddOptions } from '../internals/backend'
 import { FOUND_AT, OTHER_LANES } from '../internals/scripts'
-import { sealJob, type JobEnvelope } from '../storage/envelope'
+import { encodeJob, type JobEnvelope } from '../storage/envelope'
 import { otherLanes } from '../storage/lanes'
 import { jobIdOf, keyOf, priorityOf } from '../storage/layout'
 import type { RedisQueue } from '../storage/queue'
@@ -67,7 +67,7 @@ export class Sender {
   prepare(order: Order, id: string, submitted: boolean): NewJob {
     const { layout } = this.queue
     const { name, json, options } = order
-    const data = sealJob(order, submitted)
+    const data = encodeJob(order, submitted)
     // A lane's worker retries by itself, as BullMQ would let the next job pass meanwhile.
     const opts: AddOptions = options.key === undefined ? bullOptionsOf(data, options.priority) : {}
     opts.jobId = jobIdOf(name, id)

@@ -13,7 +13,7 @@ import { read } from '../../options/codec'
 import { millis } from '../../options/duration'
 import { left, orThrow, right } from '../../result'
 import type { DispatcherOptions } from '../options'
-import { openFailure, openOutput } from '../storage/envelope'
+import { decodeFailure, decodeOutput } from '../storage/envelope'
 import type { RedisQueue } from '../storage/queue'
 import { locate } from '../storage/records'
 import { Replicas } from '../storage/replicas'
@@ -37,7 +37,7 @@ function outcomeOf(name: string, id: string, told: Parameters<Listener>[0]): Out
     return left(told.left._tag === 'Unavailable' ? new Unavailable(told.left.cause, true, id) : told.left)
   const [state, text] = told.right
   if (state === 'missing') return left(new JobNotFound(name, id))
-  return (state === 'succeeded' ? openOutput : openFailure)(name, text)
+  return (state === 'succeeded' ? decodeOutput : decodeFailure)(name, text)
 }
 
 export function onRedis(queue: RedisQueue, options: DispatcherOptions): Transport {
@@ -84,11 +84,11 @@ export function onRedis(queue: RedisQueue, options: DispatcherOptions): Transpor
     awaitAnswer((answer: (outcome: Outcome) => void) => {
       if (closed) return answer(left(new QueueClosed()))
       const unwatch = watcher.watch(key, (told) => answer(outcomeOf(name, id, told)))
-      watcher.look([key])
+      watcher.readSoon([key])
       return unwatch
     })
 
-  /** A job that only its caller knows of goes with its caller. No caller waits for this, so it has no deadline. */
+  /** Cancels a job whose id only its cancelled caller knew. Nobody waits for this, so it has no deadline. */
   function cancelWithCaller({ name, id }: NewJob, sent: Promise<unknown>): void {
     const cancelling = Promise.allSettled([sent]).then(() => cancel(queue, name, id))
     void cancellations.track(cancelling.catch(link.report))

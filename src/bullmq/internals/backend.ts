@@ -4,8 +4,8 @@ import { QueueKeys, RedisConnection, RedisQueueBackend } from 'bullmq'
 import type { BackendFactory, JobsOptions, RedisClient } from 'bullmq'
 import { isReply, LONGEST_BLOCK_MS, type Link } from '../../connection'
 import { SPARE_KEY } from '../storage/spare-key'
-import { scripts, type Script } from './compatibility'
-import { purposeOf, type Rights } from './rights'
+import { KNOWN, scripts, type Script } from './compatibility'
+import type { Rights } from './rights'
 import { wrap } from './scripts'
 
 type Args<Method extends keyof RedisQueueBackend> = Parameters<
@@ -24,8 +24,6 @@ const NOT_REPEATED = ['moveToActive', 'moveStalledJobsToWait', 'extendLock']
 
 /** The class is made here, so that a BullMQ without its parent is refused by the check and not by a failed import. */
 export function backendFactory(link: Link, prefix: string, rights: Rights): BackendFactory<RedisQueueBackend> {
-  const purposes = new Map([...scripts.keys()].map((name) => [name, purposeOf(name)]))
-
   /** BullMQ would store a refused success as the job's failure, or let a schedule end. So it never sees a refusal. */
   const untilAccepted = (send: () => Promise<unknown>, pause = FIRST_PAUSE_MS): Promise<unknown> =>
     send().catch(async (error) => {
@@ -43,14 +41,14 @@ export function backendFactory(link: Link, prefix: string, rights: Rights): Back
     private own = ''
 
     override execCommand(...[client, name, args]: Args<'execCommand'>): Promise<unknown> {
-      const [script, command] = [scripts.get(name) as Script, `wrapped:${name}`]
+      const [script, purpose, command] = [scripts.get(name) as Script, KNOWN[name]?.[0], `wrapped:${name}`]
       if (!(command in link.client)) link.client.defineCommand(command, wrap(name, script))
       const all = [...args, this.own]
       all.splice(script.numberOfKeys, 0, this.toKey(SPARE_KEY))
-      const isChecked = purposes.get(name) === rights.purpose && name !== 'extendLock'
+      const isChecked = purpose === rights.purpose && name !== 'extendLock'
       const send = () =>
         isChecked && rights.refusal ? Promise.reject(rights.refusal) : (client as RedisClient).runCommand(command, all)
-      return purposes.get(name) === 'work' && !NOT_REPEATED.includes(name) ? untilAccepted(send) : send()
+      return purpose === 'work' && !NOT_REPEATED.includes(name) ? untilAccepted(send) : send()
     }
 
     /** This backend, for one call whose script gets these arguments of ours. */
@@ -79,8 +77,18 @@ export function backendFactory(link: Link, prefix: string, rights: Rights): Back
 
     override async addJobScheduler(...args: Args<'addJobScheduler'>): Promise<[string, number]> {
       const [id, time, data, template, repeat, first] = args
+      const { pattern, tz, every } = repeat
       for (let due = 0; ;) {
-        const backend = this.passing({ ...repeat, id, data, priority: template.priority, due, now: Date.now() })
+        const backend = this.passing({
+          id,
+          pattern,
+          tz,
+          every,
+          data,
+          priority: template.priority,
+          due,
+          now: Date.now()
+        })
         const opts = due === 0 ? first : { ...first, prevMillis: due }
         const reply = await super.addJobScheduler.call(backend, id, due || time, data, template, repeat, opts)
         if (reply[0] !== 'due') return reply

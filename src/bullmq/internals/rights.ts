@@ -1,45 +1,26 @@
 // Redis does not undo a script that lacks a right halfway, which would leave a job in no list. So the commands that a
 // script calls are read from its text, and Redis is asked about them beforehand.
 import { describe } from '../../errors'
-import { scripts, type ScriptName } from './compatibility'
+import { KNOWN, scripts, type Purpose } from './compatibility'
 
-// For each purpose, BullMQ's scripts, and the commands in them that serve only features that we never use: flows,
-// deduplication, LIFO, metrics and retention by count. A command that a new release adds is required.
-const PURPOSES = {
-  add: {
-    names: ['addStandardJob', 'addPrioritizedJob', 'addDelayedJob'],
-    unused: 'del get lpos lrange persist pttl rpush sadd scard set zrem zscore'
-  },
-  work: {
-    names: [
-      'moveToActive',
-      'moveToFinished',
-      'moveToDelayed',
-      'retryJob',
-      'moveJobFromActiveToWait',
-      'moveStalledJobsToWait',
-      'updateJobScheduler',
-      'extendLock'
-    ],
-    unused: 'ltrim zremrangebyrank zrevrange'
-  },
-  schedule: { names: ['addJobScheduler', 'removeJobScheduler'], unused: 'get rpush scard srem' },
-  retry: { names: ['reprocessJob'], unused: 'rpush sadd' }
-} satisfies Record<string, { names: ScriptName[]; unused: string }>
-export type Purpose = keyof typeof PURPOSES
-
-export const purposeOf = (script: string): Purpose | undefined =>
-  (Object.keys(PURPOSES) as Purpose[]).find((purpose) => PURPOSES[purpose].names.some((name) => name === script))
+// The commands in BullMQ's scripts that serve only features that we never use: flows, deduplication, LIFO, metrics and
+// retention by count. Any other command is required, even one that a new release adds.
+const UNUSED: Record<Purpose, string> = {
+  add: 'del get lpos lrange persist pttl rpush sadd scard set zrem zscore',
+  work: 'ltrim zremrangebyrank zrevrange',
+  schedule: 'get rpush scard srem',
+  retry: 'rpush sadd'
+}
 
 /** In BullMQ's scripts, a command that is given by a variable is one of the two pushes. A `pcall` is optional. */
 export function commandsIn(lua: string, purpose?: Purpose): string[] {
   const calls = [...lua.matchAll(/(?:rcall|redis\.call)\(\s*(?:['"](\w+))?/g)]
   const commands = new Set(calls.flatMap(([, name]) => name?.toLowerCase() ?? ['lpush', 'rpush']))
-  return [...commands].filter((name) => !purpose || !PURPOSES[purpose].unused.split(' ').includes(name)).sort()
+  return [...commands].filter((name) => !purpose || !UNUSED[purpose].split(' ').includes(name)).sort()
 }
 
 export const commandsFor = (purpose: Purpose): string[] =>
-  commandsIn(PURPOSES[purpose].names.map((name) => scripts.get(name)?.lua).join('\n'), purpose)
+  commandsIn([...scripts].map(([name, { lua }]) => (KNOWN[name]?.[0] === purpose ? lua : '')).join('\n'), purpose)
 
 /**
  * Lua that ends the script unless the user may call these commands. Redis 6 cannot be asked. Redis 8 answers only if the

@@ -2,8 +2,8 @@
 // script's arguments. It has its own, in `own`, and `stem`, with which the queue's keys start.
 import { LANES } from '../storage/lanes'
 import { EVEN_IF_FULL, SPARE_KEY, TAKE_SPARE_KEY } from '../storage/spare-key'
-import type { Script, ScriptName } from './compatibility'
-import { commandsIn, purposeOf, requireRights } from './rights'
+import { KNOWN, type Script } from './compatibility'
+import { commandsIn, requireRights } from './rights'
 
 /** In place of a job's id, an add gives this and the key of the job that has the id already. */
 export const FOUND_AT = 'found at '
@@ -64,7 +64,7 @@ if every and nextTime then redis.call('HSET', schedule, 'offset', nextTime % eve
 const REMOVE_DUE_JOB = `${FIND_NEXT_JOB}
 if redis.call('ZREM', stem .. 'prioritized', nextId) == 1 then redis.call('DEL', stem .. nextId) end`
 
-const ADDITIONS: Partial<Record<ScriptName, { before?: string; after?: string }>> = {
+const ADDITIONS: Partial<Record<string, { before?: string; after?: string }>> = {
   addJobScheduler: { before: KEEP_NEXT_JOB, after: KEEP_CANCELLATION + UPDATE_OFFSET },
   updateJobScheduler: { before: UPDATE_OFFSET },
   removeJobScheduler: { before: REMOVE_DUE_JOB },
@@ -73,8 +73,8 @@ const ADDITIONS: Partial<Record<ScriptName, { before?: string; after?: string }>
 
 /** It takes one more key, the spare key, and one more argument: `own` as JSON, or an empty string. */
 export function wrap(name: string, { lua, numberOfKeys }: Script): Script {
-  const purpose = purposeOf(name)
-  const { before = purpose === 'add' ? CHECK_ID_AND_LANES : '', after = '' } = ADDITIONS[name as ScriptName] ?? {}
+  const purpose = KNOWN[name]?.[0]
+  const { before = purpose === 'add' ? CHECK_ID_AND_LANES : '', after = '' } = ADDITIONS[name] ?? {}
   const body = `${before}\nlocal reply = (function()\n${lua}\nend)()\n${after}\nreturn reply`
   const parts = [
     TAKE_SPARE_KEY,

@@ -1,14 +1,8 @@
 // What is stored with a job. Every later release must read version 1; docs/bullmq.md describes it.
 import type { Either, Left } from 'fp-ts/lib/Either.js'
 import * as t from 'io-ts'
-import {
-  Defect,
-  InvalidPayload,
-  type DispatchError,
-  type DispatchRetry,
-  type Duration,
-  type JobFailed
-} from '../../index'
+import { Defect, InvalidPayload } from '../../index'
+import type { DispatchError, DispatchRetry, Duration, JobFailed } from '../../index'
 import { DEFAULT_ATTEMPTS, DispatchRetry as Retry, LONGEST_DELAY } from '../../jobs/options'
 import { explain } from '../../jobs/payload'
 import type { Outcome } from '../../jobs/perform'
@@ -44,7 +38,7 @@ function retryToJson({ attempts = DEFAULT_ATTEMPTS, delay = 0 }: DispatchRetry):
 }
 
 /** `submitted` says that no caller waits for the job. */
-export function sealJob({ json, options }: Order, submitted = false): JobEnvelope {
+export function encodeJob({ json, options }: Order, submitted = false): JobEnvelope {
   const limit = millis(options.timeout)
   return {
     v: 1,
@@ -55,25 +49,25 @@ export function sealJob({ json, options }: Order, submitted = false): JobEnvelop
   }
 }
 
-function open<A>(codec: t.Decoder<unknown, A>, name: string, json: unknown): Either<InvalidPayload, A> {
+function decode<A>(codec: t.Decoder<unknown, A>, name: string, json: unknown): Either<InvalidPayload, A> {
   const read = codec.decode(json)
   return read._tag === 'Left' ? left(new InvalidPayload(name, explain(read.left, 'envelope'))) : read
 }
 
-export const openJob = (name: string, data: unknown): Either<InvalidPayload, JobEnvelope> =>
-  JobEnvelope.is(data) ? right(data) : open(JobEnvelope, name, data)
+export const decodeJob = (name: string, data: unknown): Either<InvalidPayload, JobEnvelope> =>
+  JobEnvelope.is(data) ? right(data) : decode(JobEnvelope, name, data)
 
-export const openStoredJob = (name: string, text: string): Either<InvalidPayload, JobEnvelope> =>
-  openJob(name, parsed(text))
+export const decodeStoredJob = (name: string, text: string): Either<InvalidPayload, JobEnvelope> =>
+  decodeJob(name, parsed(text))
 
 export const isOfLaterVersion = (data: unknown): boolean => t.UnknownRecord.is(data) && Number(data.v) > v.value
 
 export const wasSubmitted = (data: unknown): boolean => t.UnknownRecord.is(data) && data.submitted === true
 
-export const sealOutput = (output: unknown): t.TypeOf<typeof OutputEnvelope> => ({ v: 1, output })
+export const encodeOutput = (output: unknown): t.TypeOf<typeof OutputEnvelope> => ({ v: 1, output })
 
 /** As text, because BullMQ keeps only an error's message. */
-export const sealFailure = (error: JobFailed | DispatchError): string =>
+export const encodeFailure = (error: JobFailed | DispatchError): string =>
   JSON.stringify(FailureEnvelope.encode({ v: 1, failure: error }))
 
 function parsed(text: string): unknown {
@@ -84,15 +78,15 @@ function parsed(text: string): unknown {
   }
 }
 
-export function openOutput(name: string, text: string): Outcome {
-  const envelope = open(OutputEnvelope, name, parsed(text))
+export function decodeOutput(name: string, text: string): Outcome {
+  const envelope = decode(OutputEnvelope, name, parsed(text))
   return envelope._tag === 'Left' ? envelope : right(envelope.right.output)
 }
 
-export function openFailure(name: string, text: string): Left<JobFailed | DispatchError> {
+export function decodeFailure(name: string, text: string): Left<JobFailed | DispatchError> {
   const json = parsed(text)
   // BullMQ writes its own reasons as plain text, as for a job that has lost its worker too often.
   if (!t.UnknownRecord.is(json)) return { _tag: 'Left', left: new Defect(new Error(text)) }
-  const envelope = open(FailureEnvelope, name, json)
+  const envelope = decode(FailureEnvelope, name, json)
   return envelope._tag === 'Left' ? envelope : { _tag: 'Left', left: envelope.right.failure }
 }

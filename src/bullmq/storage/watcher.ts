@@ -1,4 +1,4 @@
-// Tells when jobs end. A published message makes it look sooner, but can be lost, so only what is stored is believed.
+// Tells when jobs end. A published message makes it read sooner, but can be lost, so only what is stored is believed.
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { DispatchError } from '../../index'
 import { CHECK_EVERY_MS } from '../../connection'
@@ -29,9 +29,9 @@ export class Watcher {
   ) {
     const { link } = queue
     const subscriber = link.connections.subscriber()
-    subscriber.on('message', (_, keys: string) => this.look(keys.split(' ')))
+    subscriber.on('message', (_, keys: string) => this.readSoon(keys.split(' ')))
     subscriber.on('ready', () => {
-      subscriber.subscribe(...channels).then(() => this.look(this.listeners.keys()), link.report)
+      subscriber.subscribe(...channels).then(() => this.readSoon(this.listeners.keys()), link.report)
     })
     // A connection that only listens would never be found silent, and a subscription that was refused may now be allowed.
     link.every(CHECK_EVERY_MS, async () => subscriber.status === 'ready' && subscriber.subscribe(...channels))
@@ -48,7 +48,7 @@ export class Watcher {
   }
 
   /** Reads these jobs soon, with all others that are due by then. */
-  look(keys: Iterable<string>): void {
+  readSoon(keys: Iterable<string>): void {
     for (const key of keys) if (this.listeners.has(key)) this.due.add(key)
     if (this.reading || this.due.size === 0) return
     this.reading = true
@@ -63,7 +63,7 @@ export class Watcher {
     const delay = Math.min(Math.max(this.listeners.size * POLL_MS_PER_JOB, SHORTEST_POLL_MS), LONGEST_POLL_MS)
     return setTimeout(() => {
       this.poll = this.nextPoll()
-      this.look(this.listeners.keys())
+      this.readSoon(this.listeners.keys())
     }, delay)
   }
 

@@ -10,6 +10,8 @@ interface Lock {
   readonly stopper: Stopper
   /** A worker that is cut off is told nothing, so the clock must say when the lock has gone. */
   readonly expiry: NodeJS.Timeout
+  /** Most jobs are short, so a lock is not renewed in the first round that sees it. */
+  rounds: number
 }
 
 const RENEWALS_PER_DURATION = 4
@@ -32,7 +34,7 @@ export class Locks {
   /** Holds the lock of the job with this Redis key until `release` is called. */
   hold(key: string, job: Job<unknown>): { stopper: Stopper; release: () => void } {
     lose(this.newest.get(key))
-    const lock: Lock = { job, stopper: new Stopper(), expiry: setTimeout(() => lose(lock), this.lockMs) }
+    const lock: Lock = { job, stopper: new Stopper(), rounds: 0, expiry: setTimeout(() => lose(lock), this.lockMs) }
     if (this.closing !== undefined) lock.stopper.stop(this.closing)
     this.newest.set(key, lock)
     this.all.add(lock)
@@ -64,7 +66,8 @@ export class Locks {
       throw new Error(`could not renew lock for job ${lock.job.id}`)
     }
     while (!this.link.closed) {
-      await Promise.all([...this.newest.values()].map((lock) => renew(lock).catch(this.link.report)))
+      const due = [...this.newest.values()].filter((lock) => lock.rounds++ > 0)
+      await Promise.all(due.map((lock) => renew(lock).catch(this.link.report)))
       await this.link.pause(this.lockMs / RENEWALS_PER_DURATION)
     }
   }

@@ -7,7 +7,7 @@ import { DEFAULT_ATTEMPTS, delayOf } from '../../jobs/options'
 import { mayRetry, perform, type Outcome } from '../../jobs/perform'
 import type { Stopper } from '../../jobs/stopper'
 import { left } from '../../result'
-import { isOfLaterVersion, openJob, sealFailure, sealOutput, type JobEnvelope } from '../storage/envelope'
+import { isOfLaterVersion, decodeJob, encodeFailure, encodeOutput, type JobEnvelope } from '../storage/envelope'
 import { idOf } from '../storage/layout'
 
 /** Why a running job is stopped, when it is not cancelled. It goes back to its queue, to run again. */
@@ -23,7 +23,7 @@ export class TryAgain extends Error {
   }
 }
 
-export interface Assignment {
+export interface JobContext {
   readonly job: Job<unknown>
   readonly find: Catalogue<Handler>
   readonly leavesUnknown: boolean
@@ -35,14 +35,14 @@ export interface Assignment {
 }
 
 /** What is to become of a job: an outcome, with the wait if BullMQ is to try again, or a place in line for another worker. */
-type Verdict = { readonly outcome: Outcome; readonly delay?: number } | 'leave'
+type Decision = { readonly outcome: Outcome; readonly delay?: number } | 'leave'
 
 // A worker that has put a job back in its lane would be the first to take it again.
-const STAND_BACK_MS = 500
+const LEAVE_PAUSE_MS = 500
 const LONGEST_LEAVE_MS = 15_000
 
 function tryOnce(
-  { job, stopper }: Assignment,
+  { job, stopper }: JobContext,
   handler: Handler,
   envelope: JobEnvelope,
   attempt: number
@@ -58,64 +58,64 @@ function tryOnce(
 const delayAfter = (attempt: number, retry: DispatchRetry = { attempts: 1 }): number | undefined =>
   attempt < (retry.attempts ?? DEFAULT_ATTEMPTS) ? Math.ceil(delayOf(retry)({ attempt })) : undefined
 
-async function waitInLane({ stopper, onRetry }: Assignment, delay: number): Promise<void> {
+async function waitInLane({ stopper, onRetry }: JobContext, delay: number): Promise<void> {
   await stopper.run(sleep(delay))
   if (stopper.stopped === undefined) onRetry()
 }
 
 /** A worker that is newer may know the job, so each try must be one that it can take. */
-async function withoutHandler(assignment: Assignment, outcome: Outcome, { retry }: JobEnvelope): Promise<Verdict> {
-  const delay = delayAfter(assignment.job.attemptsMade + 1, retry)
-  if (delay === undefined || !assignment.inLane) return { outcome, delay }
-  await waitInLane(assignment, delay)
+async function withoutHandler(context: JobContext, outcome: Outcome, { retry }: JobEnvelope): Promise<Decision> {
+  const delay = delayAfter(context.job.attemptsMade + 1, retry)
+  if (delay === undefined || !context.inLane) return { outcome, delay }
+  await waitInLane(context, delay)
   return 'leave'
 }
 
 /** Whether it takes another worker to run the job: one with its handler, or of a later release. */
 export const isUnknown = (find: Catalogue<Handler>, { name, data }: Job<unknown>): boolean =>
-  openJob(name, data)._tag === 'Left' ? isOfLaterVersion(data) : find(name)._tag === 'Left'
+  decodeJob(name, data)._tag === 'Left' ? isOfLaterVersion(data) : find(name)._tag === 'Left'
 
-async function tries(assignment: Assignment): Promise<Verdict> {
-  const { job, find, inLane, stopper } = assignment
-  if (assignment.leavesUnknown && isUnknown(find, job)) return 'leave'
-  const envelope = openJob(job.name, job.data)
+async function tries(context: JobContext): Promise<Decision> {
+  const { job, find, inLane, stopper } = context
+  if (context.leavesUnknown && isUnknown(find, job)) return 'leave'
+  const envelope = decodeJob(job.name, job.data)
   if (envelope._tag === 'Left') return { outcome: envelope }
   const handler = find(job.name)
-  if (handler._tag === 'Left') return withoutHandler(assignment, handler, envelope.right)
+  if (handler._tag === 'Left') return withoutHandler(context, handler, envelope.right)
   for (let attempt = job.attemptsMade + 1; ; attempt++) {
-    const outcome = await tryOnce(assignment, handler.right, envelope.right, attempt)
+    const outcome = await tryOnce(context, handler.right, envelope.right, attempt)
     if (outcome._tag === 'Right' || stopper.stopped !== undefined) return { outcome }
     const delay = delayAfter(attempt, envelope.right.retry)
     if (delay === undefined || !mayRetry(handler.right, outcome.left)) return { outcome }
     if (!inLane) return { outcome, delay }
-    await waitInLane(assignment, delay)
+    await waitInLane(context, delay)
   }
 }
 
 // This fails if the lock is lost, and then BullMQ recovers the job by itself.
 const handBack = (job: Job<unknown>): Promise<unknown> => job.moveToWait(job.token).catch(() => undefined)
 
-async function leave({ job, inLane, stopper }: Assignment): Promise<never> {
+async function leave({ job, inLane, stopper }: JobContext): Promise<never> {
   if (inLane) {
     await handBack(job)
-    await stopper.run(sleep(STAND_BACK_MS))
+    await stopper.run(sleep(LEAVE_PAUSE_MS))
     throw new WaitingError()
   }
-  const delay = Math.min(STAND_BACK_MS * job.attemptsStarted, LONGEST_LEAVE_MS)
+  const delay = Math.min(LEAVE_PAUSE_MS * job.attemptsStarted, LONGEST_LEAVE_MS)
   await job.moveToDelayed(Date.now() + delay, job.token).catch(() => undefined)
   throw new DelayedError()
 }
 
 /** BullMQ's processor: it gives what is to be stored, or throws what BullMQ is to do. */
-export async function processJob(assignment: Assignment): Promise<unknown> {
-  const verdict = await tries(assignment).catch((cause): Verdict => ({ outcome: left(new Defect(cause)) }))
-  if (verdict === 'leave') return leave(assignment)
-  const { outcome, delay } = verdict
-  if (outcome._tag === 'Right') return sealOutput(outcome.right)
-  if (assignment.stopper.stopped?.reason instanceof HandedBack) {
-    await handBack(assignment.job)
+export async function processJob(context: JobContext): Promise<unknown> {
+  const decision = await tries(context).catch((cause): Decision => ({ outcome: left(new Defect(cause)) }))
+  if (decision === 'leave') return leave(context)
+  const { outcome, delay } = decision
+  if (outcome._tag === 'Right') return encodeOutput(outcome.right)
+  if (context.stopper.stopped?.reason instanceof HandedBack) {
+    await handBack(context.job)
     throw new WaitingError()
   }
-  const failure = sealFailure(outcome.left)
+  const failure = encodeFailure(outcome.left)
   throw delay === undefined ? new UnrecoverableError(failure) : new TryAgain(failure, delay)
 }

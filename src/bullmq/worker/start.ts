@@ -12,7 +12,7 @@ import { right } from '../../result'
 import { show } from '../../show'
 import { workerClass } from '../internals/worker'
 import { WorkerOptions } from '../options'
-import { openFailure, wasSubmitted } from '../storage/envelope'
+import { decodeFailure, wasSubmitted } from '../storage/envelope'
 import { idOf, keyOf } from '../storage/layout'
 import { RedisQueue } from '../storage/queue'
 import { countTry } from '../storage/records'
@@ -72,7 +72,7 @@ const retention = (duration: Duration): KeepJobs | undefined =>
 /** A job that was submitted may have nobody who will ever read its outcome. */
 function reportDefect({ link }: RedisQueue, job: Job<unknown> | undefined, failure: Error): void {
   if (job === undefined || failure instanceof TryAgain || !wasSubmitted(job.data)) return
-  const { left: error } = openFailure(job.name, failure.message)
+  const { left: error } = decodeFailure(job.name, failure.message)
   if (error._tag !== 'Defect') return
   const message = `The ${show(job.name)} job ${show(idOf(`${job.id}`))} failed: ${error.message}`
   link.reporter.report(new Error(message, { cause: error }), `${job.name} ${kindOf(error)}`)
