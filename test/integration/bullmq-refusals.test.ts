@@ -210,8 +210,9 @@ test('a user who only adds jobs needs few rights', async () => {
 describe('the rights that the manual lists', () => {
   const manual = readFileSync(join(__dirname, '../../docs/bullmq-operations.md'), 'utf8')
   const rights = /ACL SETUSER jobs on >\S+([^`]+)/.exec(manual)![1].trim().split(/\s+/)
-  // Redis 7.0 does not know this one.
+  // ioredis tries these and does without. Redis 6 logs even a subcommand that it does not know, and 7.0 knows neither.
   if (majorVersion() !== 7) rights.push('+client|setinfo')
+  if (majorVersion() === 6) rights.push('+client|maint_notifications')
   let connection: B.Connection
   beforeEach(async () => void (connection = await user(...rights.map((right) => right.replace('images', site.queue)))))
   afterEach(async () => expect(await admin().call('acl', 'log')).toEqual([]))
