@@ -4,7 +4,14 @@ import { step } from 'fp-ts-scheduler/core'
 import { open } from '../src/core/draft'
 import { shortcut } from '../src/core/shortcut'
 import { generalStep } from '../src/core/step'
-import { almostPlainHistory, history, plainHistory, playHistory, type History } from './generators/histories'
+import {
+  almostPlainHistory,
+  history,
+  plainHistory,
+  playHistory,
+  serviceHistory,
+  type History
+} from './generators/histories'
 import { law, SEED } from './runs'
 import type { Step } from './step/lockstep'
 import { deepFreeze } from './step/values'
@@ -16,10 +23,16 @@ law(
 )
 
 law(
+  'the same holds with slots, final costs, rates of jobs, limits for single groups, maxDelay and maxHold',
+  400,
+  fc.property(serviceHistory, (moves) => playHistory(moves).drain())
+)
+
+law(
   'step leaves a deep-frozen state and input untouched',
   150,
   // Modules are strict, so a write to a frozen object throws.
-  fc.property(history, (moves) =>
+  fc.property(fc.oneof(history, serviceHistory), (moves) =>
     playHistory(moves, (state, input) => step(deepFreeze(state), deepFreeze(input))).drain()
   )
 )
@@ -55,7 +68,12 @@ law(
   'wherever the shortcut applies, it gives the state and the commands of the general step; elsewhere it changes nothing',
   400,
   fc.property(
-    fc.oneof({ arbitrary: plainHistory, weight: 4 }, { arbitrary: almostPlainHistory, weight: 2 }, history),
+    fc.oneof(
+      { arbitrary: plainHistory, weight: 4 },
+      { arbitrary: almostPlainHistory, weight: 2 },
+      history,
+      serviceHistory
+    ),
     (moves) => void shortcutsIn(moves)
   )
 )

@@ -167,11 +167,15 @@ export class MissingResult extends SchedulerError {
 export class CircuitOpen extends SchedulerError {
   readonly _tag = 'CircuitOpen'
   override readonly name = 'CircuitOpen'
+  /** The failure that opened the breaker. */
+  declare readonly cause?: unknown
   constructor(
     /** The milliseconds until it lets a probe through. While a probe runs, the length of the last opening. */
-    readonly retryAfter: number
+    readonly retryAfter: number,
+    cause?: unknown
   ) {
     super(`The circuit is open: try again in ${Math.ceil(retryAfter)} ms`)
+    if (cause !== undefined) this.cause = cause
   }
 }
 

@@ -35,6 +35,7 @@ export { labelled, type Labelled } from './combinators/labelled'
 export { catchTag, mapFault, mapQueueError } from './combinators/map-errors'
 export { retry, retrying } from './combinators/retry'
 export { withTimeout, type TimeoutOptions } from './combinators/timeout'
+export { withIdleTimeout, type IdleTimeoutOptions } from './combinators/idle-timeout'
 export { retryAfter } from './combinators/retry-after'
 export { repeat, type RepeatOptions } from './combinators/repeat'
 export { share, type Shared, type ShareOptions } from './combinators/share'
@@ -48,6 +49,7 @@ export {
 
 export { all, allSettled, traverse } from './combinators/all'
 export { getApplicative } from './combinators/applicative'
+export { chunk, type ChunkOptions } from './combinators/chunk'
 export { every } from './combinators/every'
 export { forEach, type ForEachOptions, type ForEachSummary } from './combinators/for-each'
 export type { Source, Test } from './combinators/many/types'
@@ -78,13 +80,23 @@ export type { Repeatable } from './combinators/repeat'
 export type { Retriable } from './combinators/retry'
 export type { SomeCase } from './combinators/trial'
 
-export { byOrd, byPriority, lifo, roundRobin, type Discipline, type WaitingJob } from './core/discipline'
+export {
+  byOrd,
+  byPriority,
+  lifo,
+  roundRobin,
+  roundRobinByCost,
+  type Discipline,
+  type WaitingJob
+} from './core/discipline'
 export type { Key } from './core/job'
+export { adaptConcurrency, type AdaptOptions } from './queue/adapt-concurrency'
 export { makeBatcher, unsafeMakeBatcher, type Batcher, type BatcherOptions } from './queue/batcher'
 export type { EventOf, JobEvent, QueueEvent } from './queue/events'
 export { limit } from './queue/limit'
 export { makeQueue, unsafeMakeQueue } from './queue/queue'
-export type { Job, Queue, QueueStats, RunningJob } from './queue/types'
+export { withTaskGroup, type TaskGroup } from './queue/task-group'
+export type { Costed, Job, Queue, QueueStats, RunningJob } from './queue/types'
 export {
   makeWorkerPool,
   unsafeMakeWorkerPool,

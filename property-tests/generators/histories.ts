@@ -9,6 +9,7 @@ import {
   choose,
   group,
   inAnyWorld,
+  inServiceWorld,
   request,
   settings,
   setup,
@@ -33,11 +34,18 @@ const submission = (request: fc.Arbitrary<Request>, tracked: fc.Arbitrary<boolea
 
 const clearing = fc.record({ _tag: fc.constantFrom('Clear', 'Abort'), most: between(0, 2) }, { requiredKeys: ['_tag'] })
 
+const debounced = between(2, 6).map((maxDelay): Request => ({ key: 'key-a', replace: true, delay: 4, maxDelay }))
+
 const plan = (world: World) =>
   weighted<Plan>(
     [18, submission(request(world), fc.boolean())],
     [world.tight ? 12 : 0, fc.record({ _tag: fc.constant('Offer'), request: request(world), tracked: fc.boolean() })],
     [10, fc.record({ _tag: fc.constantFrom('End', 'End', 'End', 'Cancel'), name: choice })],
+    [
+      world.services ? 10 : 0,
+      fc.record({ _tag: fc.constant('End'), name: choice, cost: fc.constantFrom(0, 0.5, 2, 5) })
+    ],
+    [world.services && world.debounces ? 8 : 0, submission(debounced, fc.constant(true))],
     [4, fc.record({ _tag: fc.constantFrom('Called', 'Called', 'Linger'), name: choice })],
     [12, bare('CatchUp', 'CatchUp', 'Advance', 'Tick')],
     [2, fc.record({ _tag: fc.constant('Tick'), ago: between(-1, 3), most: between(1, 2) })],
@@ -56,13 +64,17 @@ const plan = (world: World) =>
 
 const plans = (plan: fc.Arbitrary<Plan>) => fc.array(plan, { maxLength: 60, size: 'max' })
 
-export const history = inAnyWorld<History>((world) =>
+const historyIn = (world: World): fc.Arbitrary<History> =>
   fc.record({
     setup: fc.tuple(setup(world), fc.boolean()).map(([rest, confirmsCalls]) => ({ ...rest, confirmsCalls })),
     observed: fc.boolean(),
     plans: plans(plan(world))
   })
-)
+
+export const history = inAnyWorld(historyIn)
+
+/** With slots, final costs, rates of jobs, groups' own limits, `maxDelay` and `maxHold`. */
+export const serviceHistory = inServiceWorld(historyIn)
 
 /** Mostly jobs that ask for nothing, under nothing but a concurrency and a capacity; now and then, anything. */
 export const plainHistory: fc.Arbitrary<History> = fc.record({
@@ -72,11 +84,11 @@ export const plainHistory: fc.Arbitrary<History> = fc.record({
     weighted<Plan>(
       [
         8,
-        sparse<Request>(3, { priority: between(-1, 1), front: fc.boolean() }).map((request) => ({
-          _tag: 'Submit',
-          request,
-          tracked: false
-        }))
+        fc.record({
+          _tag: fc.constant('Submit'),
+          request: sparse<Request>(3, { priority: between(-1, 1), front: fc.boolean() }),
+          tracked: fc.boolean()
+        })
       ],
       [6, fc.record({ _tag: fc.constant('End'), name: choice })],
       [2, bare('CatchUp', 'Resume')],
@@ -178,7 +190,7 @@ class Player {
     this.run.play({ _tag: 'Track', names })
   }
 
-  /** As the queue does, it tracks every offer, and every job with a key from the first `replace` on. */
+  /** `replace` reaches only tracked jobs, so it tracks every offer with a key, and every job with one from the first `replace` on. */
   private submit(move: Extract<Move, { request: Request }>): void {
     const { replace = false, key } = move.request
     if (replace && !this.tracksKeys) this.track(this.run.unended)

@@ -44,12 +44,19 @@ export interface World {
   readonly groupRates?: Rates
   /** Whether jobs may have `delay` and `replace`. */
   readonly debounces?: boolean
+  /** Whether jobs may have `slots`, `maxDelay`, a final cost and their group's own limits, and holds a cap. */
+  readonly services?: boolean
+  /** Whether one group always has rates of its own. */
+  readonly ownRates?: boolean
   /** Limits to begin with, whatever else is set. */
   readonly tight?: fc.Arbitrary<Settings>
 }
 
 const buckets = (countFrom?: 'end') => orNone(fc.tuple(bucket(countFrom)))
 const mixed = orNone(fc.tuple(bucket(), window(12, 'end')))
+
+const ofJobs = window(12).map((rate): Rate => ({ ...rate, counts: 'jobs' }))
+const andJobs = (rate: fc.Arbitrary<Rate>) => orNone(fc.tuple(ofJobs, rate))
 
 const littleRoom = fc.record({
   capacity: fc.constantFrom(0, 1, 2, 3, Infinity),
@@ -72,7 +79,18 @@ const WORLDS: World[] = [
   { rates: windows(), groupRates: windows(), debounces: true, tight: littleRoom }
 ]
 
+const SERVICE_WORLDS: World[] = [
+  { rates: andJobs(window(12)) },
+  { rates: andJobs(bucket()), debounces: true },
+  { rates: mixed, groupRates: andJobs(bucket()) },
+  { rates: windows(), groupRates: windows(), ownRates: true, debounces: true },
+  { rates: buckets('end'), groupRates: windows(), ownRates: true, tight: littleRoom }
+].map((world) => ({ ...world, services: true }))
+
 export const inAnyWorld = <A>(arbitrary: (world: World) => fc.Arbitrary<A>) => fc.oneof(...WORLDS.map(arbitrary))
+
+export const inServiceWorld = <A>(arbitrary: (world: World) => fc.Arbitrary<A>) =>
+  fc.oneof(...SERVICE_WORLDS.map(arbitrary))
 
 const concurrency = fc.constantFrom(1, 2, 3, Infinity)
 const capacity = fc.constantFrom(0, 1, 2, 4, Infinity)
@@ -80,7 +98,7 @@ const capacity = fc.constantFrom(0, 1, 2, 4, Infinity)
 const perGroup = (rate: Rates) =>
   sparse<GroupLimits>(2, { concurrency: fc.constantFrom(1, 1, 2, Infinity), rate, capacity })
 
-export const settings = ({ rates, groupRates }: World, oneIn: number) =>
+export const settings = ({ rates, groupRates, services }: World, oneIn: number) =>
   sparse<Settings>(oneIn, {
     concurrency,
     rate: rates,
@@ -89,7 +107,8 @@ export const settings = ({ rates, groupRates }: World, oneIn: number) =>
     timeout: fc.constantFrom(2, 5, 10, Infinity),
     queueTimeout: fc.constantFrom(2, 5, 20, Infinity),
     grace: fc.constantFrom(0, 3, 3, Infinity),
-    ...(groupRates && { perGroup: perGroup(groupRates) })
+    ...(groupRates && { perGroup: perGroup(groupRates) }),
+    ...(services && { maxHold: fc.constantFrom(0, 2, Infinity) })
   })
 
 export const setup = (world: World): fc.Arbitrary<Setup> =>
@@ -107,7 +126,7 @@ export const setup = (world: World): fc.Arbitrary<Setup> =>
 
 export const group = fc.constantFrom('group-a', 'group-a', 'group-b', 'group-c')
 
-export const request = ({ groupRates, debounces }: World): fc.Arbitrary<Request> =>
+const basicRequest = ({ groupRates, debounces }: World): fc.Arbitrary<Request> =>
   merged<Request>(
     sparse<Request>(2, { key: fc.constantFrom('key-a', 'key-b'), priority: between(-1, 1) }),
     sparse<Request>(6, {
@@ -119,6 +138,23 @@ export const request = ({ groupRates, debounces }: World): fc.Arbitrary<Request>
     groupRates ? weighted([1, fc.constant({})], [4, fc.record({ group })]) : fc.constant({}),
     sparse<Request>(3, debounces ? { delay: between(0, 6), replace: fc.constant(true) } : {})
   ).map(({ replace, ...rest }) => (replace && rest.key !== undefined ? { ...rest, replace } : rest))
+
+const forServices = fc.record({
+  slots: fc.constantFrom(undefined, undefined, 1, 2, 3),
+  maxDelay: fc.constantFrom(undefined, 0, 3, 8, 8),
+  limits: fc.option(sparse<GroupLimits>(2, { concurrency, capacity }), { nil: undefined, freq: 2 }),
+  rate: fc.tuple(window(12))
+})
+
+export const request = (world: World): fc.Arbitrary<Request> =>
+  world.services
+    ? fc.tuple(basicRequest(world), forServices).map(([basic, { slots, maxDelay, limits, rate }]) => ({
+        ...basic,
+        slots,
+        maxDelay: basic.replace && basic.delay !== undefined ? maxDelay : undefined,
+        groupLimits: world.ownRates && basic.group === 'group-b' ? { ...limits, rate } : basic.group && limits
+      }))
+    : basicRequest(world)
 
 /** An index, to be taken modulo the number of candidates. */
 export const choice = fc.nat(11)

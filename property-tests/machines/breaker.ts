@@ -16,6 +16,8 @@ class Naive {
   private outcomes: Array<{ at: number; failed: boolean }> = []
   private openings = 0
   private openUntil = 0
+  private askedAt: Record<number, number> = {}
+  private lastProbe: number | undefined = undefined
 
   constructor(
     private readonly threshold: Breaker.Threshold,
@@ -28,9 +30,18 @@ class Naive {
 
   ask(caller: number): void {
     if (this.phase === 'open') this.told.push(`deny ${caller} for ${this.openUntil - this.now}`)
-    else if (this.phase === 'halfOpen' && this.current.length > 0)
+    else if (this.phase === 'halfOpen' && this.awaitsProbe)
       this.told.push(`deny ${caller} for ${this.openFor * this.openings}`)
-    else this.told.push(`allow ${this.current[this.current.push(caller) - 1]}`)
+    else {
+      this.current.push((this.lastProbe = caller))
+      this.askedAt[caller] = this.now
+      this.told.push(`allow ${caller}`)
+    }
+  }
+
+  private get awaitsProbe(): boolean {
+    const { lastProbe = -1 } = this
+    return this.current.includes(lastProbe) && this.now - this.askedAt[lastProbe] < this.openFor * this.openings
   }
 
   end(caller: number, ending: Ending): void {
@@ -77,14 +88,15 @@ export const breakerProperty = fc.property(
   (threshold, openFor, moves) => {
     const naive = new Naive(threshold, openFor)
     const told: string[] = []
-    const tasks: Array<{ caller: number; era: number }> = []
+    const tasks: Array<{ caller: number; era: number; askedAt: number }> = []
     let state = Breaker.initial<null>(threshold)
 
     function send(input: Breaker.Input<number, null>): void {
       const [next, commands] = Breaker.step(deepFreeze(state), input)
       state = next
       for (const command of commands) {
-        if (command._tag === 'Allow') told.push(`allow ${tasks[tasks.push(command) - 1].caller}`)
+        if (command._tag === 'Allow')
+          told.push(`allow ${tasks[tasks.push({ ...command, askedAt: input.now }) - 1].caller}`)
         if (command._tag === 'Deny') told.push(`deny ${command.caller} for ${command.retryAfter}`)
         if (command._tag === 'Changed') told.push(command.phase)
         if (command._tag === 'Time') send({ _tag: 'OpenFor', now: input.now, duration: openFor * command.attempt })
@@ -106,7 +118,7 @@ export const breakerProperty = fc.property(
       else {
         tasks.splice(tasks.indexOf(task), 1)
         naive.end(task.caller, move[0])
-        send({ _tag: move[0], now, era: task.era, error: null })
+        send({ _tag: move[0], now, era: task.era, askedAt: task.askedAt, error: null })
       }
       deepStrictEqual([state.phase, told], [naive.phase, naive.told])
     }

@@ -11,6 +11,10 @@ export interface Request {
   readonly group?: Key
   readonly delay?: number
   readonly replace?: boolean
+  readonly slots?: number
+  readonly maxDelay?: number
+  /** What `limitsOf` says of its group. */
+  readonly groupLimits?: GroupLimits
 }
 
 export interface Rate {
@@ -18,6 +22,7 @@ export interface Rate {
   readonly per: number
   readonly countFrom?: 'start' | 'end'
   readonly burst?: number
+  readonly counts?: 'jobs'
 }
 
 export interface GroupLimits {
@@ -32,6 +37,7 @@ export interface Settings extends GroupLimits {
   readonly timeout?: number
   readonly queueTimeout?: number
   readonly grace?: number
+  readonly maxHold?: number
 }
 
 export interface Setup extends Settings {
@@ -52,6 +58,8 @@ export interface ModelJob {
   answered: boolean
   /** The end of its delay. */
   readyAt: number
+  /** With `maxDelay`: when the first of the jobs that it took over from was accepted. */
+  seriesStart?: number
   deadline: number
   /** The timeout that it started under. */
   allowed: number

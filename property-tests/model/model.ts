@@ -2,7 +2,7 @@
 import type { Key } from 'fp-ts-scheduler'
 import type { ModelJob, News, Request, Settings, Setup } from './job'
 import { costOf, fromOf } from './rates'
-import { Rules } from './rules'
+import { Rules, slotsIn } from './rules'
 
 const OWNERS = ['queue', 'group'] as const
 
@@ -48,6 +48,10 @@ export class Model extends Rules {
     this.tidy()
   }
 
+  adoptLimits({ group, groupLimits }: Request): void {
+    if (group !== undefined) this.ownLimits = { ...this.ownLimits, [group]: groupLimits }
+  }
+
   /** Before a job is refused for lack of room, a waiting job that was just about to start does so. */
   makeRoom({ group }: Request): void {
     if (this.hasRoomFor({ name: Infinity, request: { group } }) || this.thatAre('waiting').length === 0) return
@@ -82,11 +86,15 @@ export class Model extends Rules {
     if (!job.inGrace) this.giveUp(job, this.now)
   }
 
-  end(name: number, tag: 'Succeeded' | 'Failed'): void {
+  end(name: number, tag: 'Succeeded' | 'Failed', finalCost?: number): void {
     const job = this.find(name)
     if (job === undefined) return
     this.countCall(job)
-    this.spend(job, 'end')
+    this.spend(job, 'end', finalCost)
+    for (const owner of finalCost === undefined ? [] : job.ratedBy) {
+      const group = owner === 'group' ? job.request.group : undefined
+      this.ledger = [...this.ledger, { owner, group, name, at: this.now, change: Number(finalCost) - costOf(job) }]
+    }
     this.dismiss(job, tag)
     this.tidy()
   }
@@ -117,21 +125,32 @@ export class Model extends Rules {
 
   holdGroup(group: Key, duration: number): void {
     this.groupHolds = [...this.groupHolds, { group, until: this.now + duration }]
+    this.capHolds()
   }
 
   hold(duration: number): void {
     this.heldUntil = Math.max(this.heldUntil, this.now + duration)
+    this.capHolds()
+  }
+
+  private capHolds(): void {
+    const latest = this.now + (this.settings.maxHold ?? Infinity)
+    this.heldUntil = Math.min(this.heldUntil, latest)
+    this.groupHolds = this.groupHolds.map(({ group, until }) => ({ group, until: Math.min(until, latest) }))
   }
 
   configure(changes: Settings): void {
     this.settings = { ...this.settings, ...changes, perGroup: { ...this.settings.perGroup, ...changes.perGroup } }
+    this.capHolds()
     for (const owner of OWNERS) {
       const { rate } = (owner === 'queue' ? changes : changes.perGroup) ?? {}
       const bucket = rate?.find(({ burst }) => burst !== undefined)
       if (bucket !== undefined) this.ledger = [...this.ledger, { owner, at: this.now, bucket }]
       if (rate?.length !== 0) continue
-      this.ledger = this.ledger.filter((entry) => entry.owner !== owner)
-      for (const job of this.jobs) job.ratedBy = job.ratedBy.filter((other) => other !== owner)
+      const isKept = (other: Owner, group?: Key) =>
+        other !== owner || this.ratesOf(owner, { name: Infinity, request: { group } }).length > 0
+      this.ledger = this.ledger.filter((entry) => isKept(entry.owner, 'group' in entry ? entry.group : undefined))
+      for (const job of this.jobs) job.ratedBy = job.ratedBy.filter((other) => isKept(other, job.request.group))
     }
     this.tidy()
   }
@@ -182,11 +201,12 @@ export class Model extends Rules {
   private nextRound(): number[] {
     if (!this.paused || this.closed) return []
     const isNew = (job: ModelJob) => job.chosen === 'no'
-    const taken = this.thatAre('running').length + this.ready().filter((job) => !isNew(job)).length
-    const size = Math.max(1, (this.settings.concurrency ?? Infinity) - taken)
+    const taken = slotsIn([...this.thatAre('running'), ...this.ready().filter((job) => !isNew(job))])
+    const free = (this.settings.concurrency ?? Infinity) - taken
     const trial = this.copy()
     const round: ModelJob[] = []
-    for (let [job] = trial.ready(); job !== undefined && round.length < size; [job] = trial.ready()) {
+    for (let [job] = trial.ready(); job !== undefined; [job] = trial.ready()) {
+      if (isNew(job) && round.length > 0 && slotsIn([...round, job]) > free) break
       if (isNew(job)) round.push(job)
       Object.assign(job, { place: 'running', ratedBy: OWNERS })
       if (!this.confirmsCalls) trial.countCall(job)
@@ -225,10 +245,15 @@ export class Model extends Rules {
   }
 
   private accept(job: ModelJob): void {
+    const { delay = 0, maxDelay } = job.request
+    const [before] = this.replacedBy(job)
+      .filter(({ place }) => place === 'waiting')
+      .sort((a, b) => a.turn - b.turn)
+    if (maxDelay !== undefined) job.seriesStart = before?.seriesStart ?? this.now
     for (const earlier of this.replacedBy(job)) this.stop(earlier)
     job.turn = Math.max(job.name, ...this.thatAre('waiting').map(({ turn }) => turn + 1))
     job.place = 'waiting'
-    job.readyAt = job.request.delay ? this.now + job.request.delay : 0
+    job.readyAt = delay ? Math.min(this.now + delay, (job.seriesStart ?? 0) + (maxDelay ?? Infinity)) : 0
     job.deadline =
       Math.max(this.now, job.readyAt) + (job.request.queueTimeout ?? this.settings.queueTimeout ?? Infinity)
     this.tell('Enqueued', job)
@@ -264,11 +289,11 @@ export class Model extends Rules {
     this.spend(job, 'start')
   }
 
-  private spend(job: ModelJob, from: 'start' | 'end'): void {
+  private spend(job: ModelJob, from: 'start' | 'end', cost = costOf(job)): void {
     for (const owner of job.ratedBy) {
       const group = owner === 'group' ? job.request.group : undefined
       if (this.ratesOf(owner, job).some((rate) => fromOf(rate) === from))
-        this.ledger = [...this.ledger, { owner, group, from, at: this.now, cost: costOf(job) }]
+        this.ledger = [...this.ledger, { owner, group, name: job.name, from, at: this.now, cost }]
     }
   }
 

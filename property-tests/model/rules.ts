@@ -1,7 +1,7 @@
 // The contract's rules as questions over plain lists. Nothing is indexed or cached: each answer is worked out afresh.
 import type { Key, QueueStats } from 'fp-ts-scheduler'
-import type { ModelJob, Owner, Rate, Settings, Setup } from './job'
-import { costOf, fromOf, sizeOf, spent, type Entry } from './rates'
+import type { GroupLimits, ModelJob, Owner, Rate, Settings, Setup } from './job'
+import { costOf, fromOf, remembers, sizeOf, slotsOf, spent, unitsOf, type Entry } from './rates'
 
 export type Cause = NonNullable<QueueStats['limitedBy']>
 
@@ -14,6 +14,8 @@ export const withoutReplace = (job: Candidate): Candidate => ({ ...job, request:
 const inGroupOf = (job: Candidate, jobs: ModelJob[]) =>
   jobs.filter(({ request }) => request.group === job.request.group)
 
+export const slotsIn = (jobs: Candidate[]): number => jobs.reduce((sum, job) => sum + slotsOf(job), 0)
+
 export class Rules {
   now = 0
   paused = false
@@ -22,6 +24,8 @@ export class Rules {
   groupHolds: Array<{ readonly group: Key; readonly until: number }> = []
   order: Setup['order'] = undefined
   settings: Settings = {}
+  /** Each group's own limits, as its latest job gave them. */
+  ownLimits: Record<string, GroupLimits | undefined> = {}
   /** The jobs that have not left, in the order that breaks ties. */
   jobs: ModelJob[] = []
   /** The names of jobs started by hand, in the order they were chosen. */
@@ -42,29 +46,44 @@ export class Rules {
     return this.jobs.every((job) => job.place === 'abandoned')
   }
 
+  limitsOf({ request: { group } }: Candidate): Required<GroupLimits> {
+    const none = { concurrency: Infinity, capacity: Infinity, rate: [] }
+    return group === undefined ? none : { ...none, ...this.settings.perGroup, ...this.ownLimits[group] }
+  }
+
   // Rates
 
-  ratesOf(owner: Owner, { request }: Candidate): ReadonlyArray<Rate> {
-    if (owner === 'queue') return this.settings.rate ?? []
-    return request.group === undefined ? [] : (this.settings.perGroup?.rate ?? [])
+  ratesOf(owner: Owner, job: Candidate): ReadonlyArray<Rate> {
+    return owner === 'queue' ? (this.settings.rate ?? []) : this.limitsOf(job).rate
   }
 
   isTooCostly(job: Candidate, owners: Owner[] = ['queue', 'group']): boolean {
-    return owners.some((owner) => this.ratesOf(owner, job).some((rate) => costOf(job) > sizeOf(rate)))
+    const concurrency = { queue: this.settings.concurrency ?? Infinity, group: this.limitsOf(job).concurrency }
+    return owners.some(
+      (owner) =>
+        slotsOf(job) > concurrency[owner] ||
+        this.ratesOf(owner, job).some((rate) => unitsOf(costOf(job), rate) > sizeOf(rate))
+    )
+  }
+
+  private entriesOf(owner: Owner, job: Candidate): Entry[] {
+    const group = owner === 'group' ? job.request.group : undefined
+    return this.ledger.filter((entry) => entry.owner === owner && ('bucket' in entry || entry.group === group))
   }
 
   private inUse(owner: Owner, rate: Rate, job: Candidate): number {
-    const group = owner === 'group' ? job.request.group : undefined
-    const entries = this.ledger.filter((entry) => entry.owner === owner && ('bucket' in entry || entry.group === group))
+    const entries = this.entriesOf(owner, job)
     const notYetAgeing = (owner === 'group' ? inGroupOf(job, this.jobs) : this.jobs).filter(
       ({ ratedBy, called }) => ratedBy.includes(owner) && (fromOf(rate) === 'end' || !called)
     )
-    return notYetAgeing.reduce((sum, other) => sum + costOf(other), spent(rate, entries, this.now))
+    return notYetAgeing.reduce((sum, other) => sum + unitsOf(costOf(other), rate), spent(rate, entries, this.now))
   }
 
   private fitsRates(owner: Owner, job: Candidate): boolean {
-    const cost = costOf(job)
-    return cost === 0 || this.ratesOf(owner, job).every((rate) => this.inUse(owner, rate, job) + cost <= sizeOf(rate))
+    return this.ratesOf(owner, job).every((rate) => {
+      const units = unitsOf(costOf(job), rate)
+      return units === 0 || this.inUse(owner, rate, job) + units <= sizeOf(rate)
+    })
   }
 
   // Groups
@@ -76,7 +95,7 @@ export class Rules {
     const [first = job] = inGroupOf(job, line).filter(({ chosen }) => chosen !== 'flushed')
     return (
       first === job &&
-      inGroupOf(job, this.thatAre('running')).length < (this.settings.perGroup?.concurrency ?? Infinity) &&
+      slotsIn([job, ...inGroupOf(job, this.thatAre('running'))]) <= this.limitsOf(job).concurrency &&
       !this.groupHolds.some((hold) => hold.group === group && hold.until > this.now) &&
       this.fitsRates('group', job)
     )
@@ -84,7 +103,8 @@ export class Rules {
 
   /** Whether a hold or a rate still has a use for the record of some group that has no job. */
   get needsGroups(): boolean {
-    const isInUse = (job: Candidate) => this.ratesOf('group', job).some((rate) => this.inUse('group', rate, job) > 0)
+    const isInUse = (job: Candidate) =>
+      this.ratesOf('group', job).some((rate) => remembers(rate, this.entriesOf('group', job), this.now))
     return (
       this.groupHolds.some(({ until }) => until > this.now) ||
       this.ledger.some((entry) => 'group' in entry && isInUse({ name: Infinity, request: { group: entry.group } }))
@@ -107,8 +127,7 @@ export class Rules {
   }
 
   groupHasRoomFor(job: Candidate): boolean {
-    const { capacity = Infinity } = this.settings.perGroup ?? {}
-    return job.request.group === undefined || inGroupOf(job, this.waitingBeside(job)).length < capacity
+    return inGroupOf(job, this.waitingBeside(job)).length < this.limitsOf(job).capacity
   }
 
   hasRoomFor(job: Candidate): boolean {
@@ -117,9 +136,7 @@ export class Rules {
 
   /** The error for a job that could never be accepted. */
   refusalOf(job: Candidate): string | undefined {
-    const { capacity, perGroup } = this.settings
-    const { delay, group } = job.request
-    if (delay && (capacity === 0 || (group !== undefined && perGroup?.capacity === 0))) return 'QueueFull'
+    if (job.request.delay && (this.settings.capacity === 0 || this.limitsOf(job).capacity === 0)) return 'QueueFull'
     return this.isTooCostly(job) ? 'InvalidOptions' : undefined
   }
 
@@ -128,7 +145,7 @@ export class Rules {
     const offers = this.thatAre('offered').sort((a, b) => a.name - b.name)
     const isInTurn = (job: ModelJob) =>
       this.groupHasRoomFor(withoutReplace(job)) ||
-      (this.settings.perGroup?.capacity === 0 && (this.groupLets(job) || this.isTooCostly(job, ['group'])))
+      (this.limitsOf(job).capacity === 0 && (this.groupLets(job) || this.isTooCostly(job, ['group'])))
     return offers.find((job) => inGroupOf(job, offers)[0] === job && isInTurn(job))
   }
 
@@ -180,7 +197,7 @@ export class Rules {
     const isUncalled = ({ place, called }: ModelJob) => (place === 'running' || place === 'abandoned') && !called
     const causes: Cause[] = []
     if (this.paused && !this.closed && job.chosen !== 'picked') causes.push('pause')
-    if (this.thatAre('running').length >= concurrency || isFlushing) causes.push('concurrency')
+    if (slotsIn([job, ...this.thatAre('running')]) > concurrency || isFlushing) causes.push('concurrency')
     if (this.now < this.heldUntil) causes.push('hold')
     if (this.now - this.lastStartAt < spacing || (spacing > 0 && this.jobs.some(isUncalled))) causes.push('spacing')
     if (!this.fitsRates('queue', job)) causes.push('rate')

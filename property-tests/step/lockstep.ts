@@ -12,7 +12,8 @@ import { stringsIn } from './values'
 /** Jobs go by the model's names. `Wait` only moves the clock, so a `Tick` or an `Advance` can come late. */
 export type Move =
   | { readonly _tag: 'Submit' | 'Offer'; readonly request: Request; readonly tracked: boolean }
-  | { readonly _tag: 'End' | 'Cancel' | 'Called' | 'Linger'; readonly name: number }
+  | { readonly _tag: 'End'; readonly name: number; readonly cost?: number }
+  | { readonly _tag: 'Cancel' | 'Called' | 'Linger'; readonly name: number }
   | { readonly _tag: 'SetPriority'; readonly name: number; readonly priority: number }
   | { readonly _tag: 'Rearrange' | 'Track'; readonly names: number[] }
   | { readonly _tag: 'Wait'; readonly duration: number }
@@ -115,17 +116,19 @@ export class Lockstep {
     switch (move._tag) {
       case 'Submit':
       case 'Offer': {
+        model.adoptLimits(move.request)
         if (move._tag === 'Submit' && this.owesAdvance) model.makeRoom(move.request)
         model.arrive(ids.length, move.request, move._tag === 'Offer')
         this.ids = [...ids, this.state.nextId]
-        const terms = { ...defaultTerms, ...move.request, tracked: move.tracked }
+        const groupLimits = move.request.groupLimits && changesFor(move.request.groupLimits)
+        const terms = { ...defaultTerms, ...move.request, groupLimits, tracked: move.tracked }
         return { _tag: move._tag, now, terms, payload: payloadFor(ids.length) }
       }
       case 'End': {
         const job = this.taskOf(move.name)
         this.tasks = this.tasks.filter((task) => task !== job)
-        model.end(move.name, 'Succeeded')
-        return { _tag: 'End', now, job, result: null }
+        model.end(move.name, 'Succeeded', move.cost)
+        return { _tag: 'End', now, job, result: null, cost: move.cost }
       }
       case 'Called':
         model.call(move.name)

@@ -15,10 +15,11 @@ export {
   withSignal
 } from './cancellation'
 export { catchTag, labelled, mapFault, mapQueueError } from './errors'
-export { repeat, retry, retrying, withTimeout } from './one'
+export { repeat, retry, retrying, withIdleTimeout, withTimeout } from './one'
 export { all, allSettled, forEach, getApplicative, partition, stream, traverse } from './gathering'
 export { any, every, race, some, trial } from './seeking'
 export { inQueue, limit } from './queue'
+export { withTaskGroup, type TaskGroup } from './task-group'
 export { share, type Shared } from './share'
 
 // What the signatures above are made of. A project that emits declarations must be able to name them.
@@ -26,6 +27,7 @@ export type {
   AllReaderOutcomes,
   AllReaderValues,
   AnyReader,
+  CostedReader,
   EnvOf,
   Readers,
   ReaderShape,

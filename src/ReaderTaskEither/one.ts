@@ -1,4 +1,5 @@
 // The combinators that say when, and how often, one task runs.
+import type { IO } from 'fp-ts/lib/IO.js'
 import type { ReaderTaskEither as RTE } from 'fp-ts/lib/ReaderTaskEither.js'
 import * as S from '../index'
 import { around, provideTo, type Reader } from './provide'
@@ -41,4 +42,14 @@ export function repeat<Handled = unknown>(
 ): <R, E, A>(reader: RepeatableReader<Handled, R, E, A>) => RTE<R, E | S.Fault, A>
 export function repeat(options?: S.RepeatOptions): (reader: never) => Reader {
   return around(S.repeat(options))
+}
+
+/** Gives up a reader that goes quiet: one that has not called `touch` for `idle`. */
+export function withIdleTimeout(
+  idle: S.Duration,
+  options?: S.IdleTimeoutOptions
+): <R, E, A>(f: (touch: IO<void>) => RTE<R, E, A>) => RTE<R, E | S.Timeout | S.Fault, A>
+export function withIdleTimeout(idle: S.Duration, options?: S.IdleTimeoutOptions): (f: never) => Reader {
+  const withTimer = S.withIdleTimeout(idle, options)
+  return (f) => (env) => withTimer(provideTo(env, f))
 }

@@ -4,6 +4,7 @@ import { aQueue } from '../queue/limit'
 import { defect, failing, right } from '../result'
 import { mismatch } from '../show'
 import { provide, provideTo, type Reader, type Task } from './provide'
+import type { CostedReader } from './types'
 
 /** Nothing, in any real call. While TypeScript types a callback in a `pipe`, `R` is `any`, and this shows it `Seen`. */
 type Shown<R, Seen> = 0 extends 1 & R ? RTE<Seen, unknown, unknown> : unknown
@@ -19,15 +20,15 @@ function runnerOf(queue: unknown, options: S.JobOptions | undefined): (task: Tas
  * @example
  * pipe(charge(order), inQueue(({ payments }: Queues) => payments, { key: order.customer }))
  */
-export function inQueue(
+export function inQueue<SeenE = unknown, SeenA = unknown>(
   queue: S.Queue,
-  options?: S.JobOptions
-): <R, E, A>(reader: RTE<R, E, A>) => RTE<R, E | S.QueueError, A>
+  options?: S.JobOptions<SeenE, SeenA>
+): <R, E, A>(reader: CostedReader<SeenE, SeenA, R, E, A>) => RTE<R, E | S.QueueError, A>
 /** In a `pipe`, a function with no annotation gets the environment of the reader before it. */
-export function inQueue<Seen, R2 = Seen>(
+export function inQueue<Seen, R2 = Seen, SeenE = unknown, SeenA = unknown>(
   queue: (env: R2) => S.Queue,
-  options?: S.JobOptions
-): <R, E, A>(reader: RTE<R, E, A> & Shown<R, Seen>) => RTE<R & NoInfer<R2>, E | S.QueueError, A>
+  options?: S.JobOptions<SeenE, SeenA>
+): <R, E, A>(reader: CostedReader<SeenE, SeenA, R, E, A> & Shown<R, Seen>) => RTE<R & NoInfer<R2>, E | S.QueueError, A>
 export function inQueue(queue: unknown, options?: S.JobOptions): (reader: never) => Reader {
   return (reader) => (env) => async () => {
     try {

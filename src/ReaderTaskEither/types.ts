@@ -1,6 +1,7 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { ReaderTaskEither } from 'fp-ts/lib/ReaderTaskEither.js'
 import type { AnyTask, ErrorOf, MemberOf, Reshaped, Source, StructOf, ValueOf } from '../combinators/many/types'
+import type { QueueError } from '../errors'
 import type { Fault } from '../errors'
 
 type AsMethod = {
@@ -56,3 +57,7 @@ export type RetriableReader<Handled, R, E, A> = ReaderTaskEither<R, E, A> & Read
 
 /** A reader that gives `A`, which must be a value that the options can handle. */
 export type RepeatableReader<Handled, R, E, A> = ReaderTaskEither<R, E, A> & ReaderTaskEither<never, unknown, Handled>
+
+/** As `Costed`, for a reader. */
+export type CostedReader<SeenE, SeenA, R, E, A> = ReaderTaskEither<never, SeenE | QueueError, SeenA> &
+  ReaderTaskEither<R, E, A>

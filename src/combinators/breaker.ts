@@ -18,7 +18,7 @@ import { runOrHold } from '../runtime/time-slice'
 import { discard, isPromiseLike, report } from '../runtime/unhandled'
 import type { Test } from './many/types'
 
-/** Open, a breaker refuses every task. Half open, it lets one through to see. */
+/** Open, a breaker refuses every task. Half open, it lets one through to see, and another each time that `openFor` passes with no result. */
 export type BreakerState = 'closed' | 'open' | 'halfOpen'
 
 /** The options of `makeBreaker`. */
@@ -71,7 +71,8 @@ class Circuit {
   private readonly store: Store<Machine.State<unknown>, Machine.Input<Caller, unknown>, Command>
   private readonly driver: Driver<Machine.Input<Caller, unknown>, Command>
   private readonly context = currentContext()
-  private probe: Scope | undefined = undefined
+  /** The scopes of the probes, each with its era. */
+  private readonly probes = new WeakMap<Scope, number>()
 
   /** `receiver` is the user's own object, for an `onChange` that is a method. */
   constructor(
@@ -91,8 +92,8 @@ class Circuit {
 
   private obey(command: Command): void {
     if (command._tag === 'Allow')
-      Object.assign(command.caller, { verdict: command.era, isProbe: this.store.state.probing })
-    else if (command._tag === 'Deny') command.caller.verdict = new CircuitOpen(command.retryAfter)
+      Object.assign(command.caller, { verdict: command.era, isProbe: this.store.state.phase === 'halfOpen' })
+    else if (command._tag === 'Deny') command.caller.verdict = new CircuitOpen(command.retryAfter, command.cause)
     else if (command._tag === 'Time') this.driver.defer(() => this.timeOpening(command.attempt, command.error))
     else
       this.driver.defer(() =>
@@ -113,8 +114,9 @@ class Circuit {
   }
 
   private isInProbe(scope: Scope | undefined): boolean {
-    const { probe } = this
-    return probe !== undefined && !probe.ended && probe.cancelled === undefined && scope?.liesIn(probe) === true
+    const { phase, era } = this.store.state
+    const probe = phase === 'halfOpen' ? scope?.closest((each) => this.probes.get(each) === era) : undefined
+    return probe !== undefined && !probe.ended && probe.cancelled === undefined
   }
 
   async run(task: TaskEither<unknown, unknown>): Promise<Result> {
@@ -123,12 +125,14 @@ class Circuit {
     // A probe that needs this breaker again, say for a token, could otherwise never succeed.
     if (this.isInProbe(outer)) return attempt(outer, task)
     const caller: Caller = { verdict: 0, isProbe: false }
-    this.driver.send({ _tag: 'Ask', now: this.clock.now(), caller })
+    const askedAt = this.clock.now()
+    this.driver.send({ _tag: 'Ask', now: askedAt, caller })
     const era = caller.verdict
     if (typeof era !== 'number') return new Promise((resolve) => runOrHold(() => resolve(left(era))))
     // At once, or a probe that ignores its signal would keep the next from trying.
-    const withdraw = (): void => this.driver.send({ _tag: 'Withdrawn', now: this.clock.now(), era })
-    const scope = caller.isProbe ? (this.probe = new Scope(outer, withdraw)) : outer
+    const withdraw = (): void => this.driver.send({ _tag: 'Withdrawn', now: this.clock.now(), era, askedAt })
+    const scope = caller.isProbe ? new Scope(outer, withdraw) : outer
+    if (caller.isProbe && scope !== undefined) this.probes.set(scope, era)
     if (scope?.cancelled !== undefined) withdraw()
     const result = await attempt(scope, task)
     let answer = result
@@ -146,7 +150,7 @@ class Circuit {
     }
     if (caller.isProbe) scope?.end()
     const error = result._tag === 'Left' ? result.left : undefined
-    if (scope?.cancelled === undefined) this.driver.send({ _tag, now: this.clock.now(), era, error })
+    if (scope?.cancelled === undefined) this.driver.send({ _tag, now: this.clock.now(), era, askedAt, error })
     return answer
   }
 }

@@ -1,9 +1,13 @@
+import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Fault } from '../errors'
 import { options } from '../options/codec'
+import { signal } from '../options/settings'
 import { right } from '../result'
 import { now } from '../runtime/clock'
-import { over, readLimits } from './many/over'
+import { onAbort } from '../runtime/signals'
+import { prepare, readLimits } from './many/over'
+import type { Plan } from './many/plan'
 import type { Source } from './many/types'
 import { keyedFields, type PartitionOptions } from './partition'
 
@@ -11,6 +15,11 @@ import { keyedFields, type PartitionOptions } from './partition'
 export interface ForEachOptions<I = unknown, E = unknown, A = unknown> extends PartitionOptions<I, E, A> {
   /** The most tasks that run at once. */
   readonly concurrency: number
+  /**
+   * A soft stop: no further item starts, the source is closed, and the summary comes when the running tasks have ended.
+   * Items that were read and still wait, for a key or a rate, are left out.
+   */
+  readonly stop?: AbortSignal | undefined
 }
 
 /** What `forEach` did. */
@@ -21,7 +30,11 @@ export interface ForEachSummary {
   readonly duration: number
 }
 
-const ForEachOptions = options<ForEachOptions>('ForEachOptions', keyedFields, { required: ['concurrency'] })
+const ForEachOptions = options<ForEachOptions>(
+  'ForEachOptions',
+  { ...keyedFields, stop: signal },
+  { required: ['concurrency'] }
+)
 
 /** Runs a task for every item, whatever fails, in constant memory. See each outcome through `onResult`. */
 export function forEach<I, E, A>(
@@ -29,18 +42,31 @@ export function forEach<I, E, A>(
   limits: ForEachOptions<I, E, A>
 ): (items: Source<I>) => TaskEither<Fault, ForEachSummary> {
   const checked = readLimits(ForEachOptions, limits, 'f', f)
-  return (items) =>
-    over<ForEachOptions, I, E, A, never, ForEachSummary>(checked, items, ({ key }) => {
-      const startedAt = now()
-      let succeeded = 0
-      let failed = 0
-      return {
-        taskFor: f,
-        keyOf: key,
-        failures: 'dropped',
-        collect: (outcome) => void (outcome._tag === 'Right' ? succeeded++ : failed++),
-        conclude: (remaining) =>
-          remaining === 0 ? right({ succeeded, failed, duration: now() - startedAt }) : undefined
-      }
+  const stop = checked._tag === 'Right' ? checked.right.stop : undefined
+
+  function planFor({ key }: ForEachOptions): Plan<I, E, A, Either<never, ForEachSummary>> {
+    const startedAt = now()
+    let succeeded = 0
+    let failed = 0
+    return {
+      taskFor: f,
+      keyOf: key,
+      failures: 'dropped',
+      collect: (outcome) => void (outcome._tag === 'Right' ? succeeded++ : failed++),
+      conclude: (remaining) => (remaining === 0 ? right({ succeeded, failed, duration: now() - startedAt }) : undefined)
+    }
+  }
+
+  return (items) => () =>
+    new Promise((resolve) => {
+      let unlisten: (() => void) | undefined
+      const run = prepare(checked, items, planFor, (answer) => {
+        unlisten?.()
+        resolve(answer)
+      })
+      if (run._tag === 'Left') return resolve(run)
+      if (stop?.aborted) return run.right.stop()
+      unlisten = stop && onAbort(stop, { cancel: () => run.right.stop() })
+      run.right.begin()
     })
 }

@@ -3,7 +3,7 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Fault } from '../errors'
 import { options, read } from '../options/codec'
 import { millis } from '../options/duration'
-import { boundFrom, callback, delay, type Duration } from '../options/settings'
+import { boundFrom, callback, delay, signal, type Duration } from '../options/settings'
 import { defect, failing, left } from '../result'
 import { attempt } from '../runtime/call'
 import { now } from '../runtime/clock'
@@ -12,7 +12,7 @@ import { sleepOrYield } from '../runtime/waiting'
 import { verdictOn } from './many/judge'
 import type { Test } from './many/types'
 
-/** The options of `repeat`. With neither `times` nor `until`, only a `Left` or a cancellation ends it. */
+/** The options of `repeat`. With neither `times` nor `until`, only a `Left`, `stop` or a cancellation ends it. */
 export interface RepeatOptions<A = unknown> {
   /** The most runs, the first included. Default: `Infinity`. */
   readonly times?: number | undefined
@@ -20,8 +20,13 @@ export interface RepeatOptions<A = unknown> {
   readonly until?: Test<A> | undefined
   /** The least time from the end of a run to the start of the next. */
   readonly delay?: Duration | undefined
-  /** The time from the start of a run to the start of the next. One that is late starts at once, and is not made up for. */
+  /**
+   * Runs start this far apart, counted from the first, so late timers add up to no drift. After a run that took too
+   * long the next starts at once, and the count starts again from there.
+   */
   readonly every?: Duration | undefined
+  /** A soft stop: no further run starts, a wait for one ends, and the result is the last. The first run is always made. */
+  readonly stop?: AbortSignal | undefined
 }
 
 /** A task that gives `A`, which must be a value that the options can handle. See `Retriable` for why they are two. */
@@ -31,7 +36,8 @@ const RepeatOptions = options<RepeatOptions>('RepeatOptions', {
   times: boundFrom(1),
   until: callback(),
   delay,
-  every: delay
+  every: delay,
+  stop: signal
 })
 
 /**
@@ -51,17 +57,23 @@ export function repeat<Handled = unknown>(
 }
 
 async function keepRunning<E, A>(
-  { times = Infinity, until, delay = 0, every = 0 }: RepeatOptions,
+  { times = Infinity, until, delay = 0, every = 0, stop }: RepeatOptions,
   task: TaskEither<E, A>
 ): Promise<Either<E | Fault, A>> {
   const scope = currentScope()
+  const period = millis(every)
+  let dueAt = now()
   for (let runs = 1; ; runs++) {
-    const startedAt = now()
+    // A start that has missed a whole period, as after a suspend, is not made up for.
+    if (now() - dueAt >= period) dueAt = now()
     const result = await attempt(scope, task)
     const endedAt = now()
     if (result._tag === 'Left' || runs >= times) return result
     if (scope?.cancelled !== undefined) return left(scope.cancelled)
     if (until !== undefined && (await verdictOn(scope, until, result.right))) return result
-    await sleepOrYield(scope, Math.max(startedAt + millis(every), endedAt + millis(delay)) - now())
+    const time = now()
+    dueAt = Math.max(dueAt + period, endedAt + millis(delay), time)
+    await sleepOrYield(scope, dueAt - time, stop)
+    if (stop?.aborted && scope?.cancelled === undefined) return result
   }
 }

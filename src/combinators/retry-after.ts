@@ -2,6 +2,9 @@ import type { Option } from 'fp-ts/lib/Option.js'
 import { none, some } from '../result'
 
 const SECONDS = /^\d+(\.\d+)?$/
+const TEN_YEARS = 10 * 365 * 86_400
+// As seconds this would be the year 5138, and as milliseconds it is 1973.
+const FIRST_IN_MILLIS = 1e11
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ')
 const TIME = /(?<hour>[01]\d|2[0-3]):(?<minute>[0-5]\d):(?<second>[0-5]\d|60)/.source
 
@@ -25,8 +28,15 @@ function timeOf(text: string): number | undefined {
   return midnight + ((Number(parts.hour) * 60 + Number(parts.minute)) * 60 + Number(parts.second)) * 1000
 }
 
+/** Some servers send the time at which to retry, and not the wait. */
+function waitFor(number: number): number {
+  if (number < TEN_YEARS) return Math.round(number * 1000)
+  return Math.round(number < FIRST_IN_MILLIS ? number * 1000 : number) - Date.now()
+}
+
 /**
- * The milliseconds that a `Retry-After` header asks for, in seconds or as an HTTP date. A date in the past is 0.
+ * The milliseconds that a `Retry-After` header asks for, in seconds or as an HTTP date. A number of ten years or more
+ * is read as a Unix time, in seconds or milliseconds. A time in the past is 0.
  * It is `None` if the header is missing or cannot be read.
  *
  * @example
@@ -34,6 +44,6 @@ function timeOf(text: string): number | undefined {
  */
 export function retryAfter(header: string | null | undefined): Option<number> {
   const text = typeof header === 'string' ? header.trim().toLowerCase() : ''
-  const ms = SECONDS.test(text) ? Math.round(Number(text) * 1000) : (timeOf(text) ?? NaN) - Date.now()
+  const ms = SECONDS.test(text) ? waitFor(Number(text)) : (timeOf(text) ?? NaN) - Date.now()
   return Number.isFinite(ms) ? some(Math.max(ms, 0)) : none
 }

@@ -73,7 +73,7 @@ async function keepTrying<E, A>(
   first: Either<E | Fault, A>,
   deadline: number
 ): Promise<Either<E | Fault, A>> {
-  const { policy, attempts = policy ? Infinity : 3, when, onRetry } = options
+  const { policy, attempts = policy ? Infinity : 3, when, onRetry, stop } = options
   let status: RetryStatus = { iterNumber: 0, cumulativeDelay: 0, previousDelay: none }
   let previous: unknown
   let result = first
@@ -85,9 +85,11 @@ async function keepTrying<E, A>(
     }
     let wait: ReturnType<typeof nextDelay>
     try {
-      const wanted = tries < attempts && (when ? ask(scope, when, error) : worthRetrying(error, previous))
+      const wanted =
+        tries < attempts && !stop?.aborted && (when ? ask(scope, when, error) : worthRetrying(error, previous))
       if (!(isPromiseLike(wanted) ? await wanted : wanted)) break
       if (scope?.cancelled !== undefined) return left(scope.cancelled)
+      if (stop?.aborted) break
       wait = nextDelay(options, status, error)
     } catch (cause) {
       discard(result, scope)
@@ -99,10 +101,11 @@ async function keepTrying<E, A>(
     previous = error
     status = { iterNumber: tries, cumulativeDelay: status.cumulativeDelay + delay, previousDelay: some(delay) }
     if (onRetry) observe(currentContext(), scope, () => onRetry({ attempt: tries + 1, error, delay }))
-    const waiting = sleepOrYield(scope, delay)
+    const waiting = sleepOrYield(scope, delay, stop)
     if (waiting !== undefined) await waiting
     // The timer may have been late.
-    if (deadline < Infinity && now() > deadline && scope?.cancelled === undefined) break
+    const isOver = stop?.aborted || (deadline < Infinity && now() > deadline)
+    if (isOver && scope?.cancelled === undefined) break
     result = await attempt(scope, () => callTask(f(tries + 1)))
   }
   return result

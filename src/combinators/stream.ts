@@ -14,7 +14,7 @@ import type { Source } from './many/types'
 import { keyedFields } from './partition'
 
 /** The options of `stream`. */
-export interface StreamOptions<I = unknown, E = unknown, A = unknown> extends ForEachOptions<I, E, A> {
+export interface StreamOptions<I = unknown, E = unknown, A = unknown> extends Omit<ForEachOptions<I, E, A>, 'stop'> {
   /** Outcomes come in input order, or with `false` as they arrive. Default: `true`. */
   readonly ordered?: boolean | undefined
 }

@@ -57,54 +57,80 @@ export const byOrd = <Data = unknown>(ord: Ord<WaitingJob<Data>>): Discipline =>
 
 interface Group<J> {
   readonly name: Key | undefined
+  /** The rotation's `served` when it began to wait. It is due once the weight of its first job has been added to that. */
+  readonly since: number
+  readonly due: number
+  /** Breaks ties. */
   readonly turn: number
   readonly jobs: Sorted.Sorted<J>
 }
 
 interface Rotation<J> {
   readonly byName: Tree.Tree<Group<J>>
-  readonly byTurn: Tree.Tree<Group<J>>
+  readonly byDue: Tree.Tree<Group<J>>
+  /** The weight that a group would have been served by now, had it always been waiting. */
+  readonly served: number
   readonly nextTurn: number
 }
 
 const named = (name: Key | undefined, group: Group<unknown>): number => compareOptionalKeys(name, group.name)
 
-const atTurn = (turn: number, group: Group<unknown>): number => turn - group.turn
+const dueFirst = (a: Group<unknown>, b: Group<unknown>): number => a.due - b.due || a.turn - b.turn
 
-function withGroup<J>(rotation: Rotation<J>, oldTurn: number, group: Group<J>): Rotation<J> {
-  const kept = Sorted.isEmpty(group.jobs) ? undefined : group
-  const byTurn = oldTurn === group.turn ? rotation.byTurn : Tree.set(rotation.byTurn, oldTurn, undefined, atTurn)
-  return {
-    byName: Tree.set(rotation.byName, group.name, kept, named),
-    byTurn: Tree.set(byTurn, group.turn, kept, atTurn),
-    nextTurn: Math.max(rotation.nextTurn, group.turn + 1)
+/** Self-clocked fair queueing. It remembers nothing of a group that has no job. */
+function takingTurns<Data>(
+  title: string,
+  groupOf: (job: WaitingJob<Data>) => Key | undefined,
+  weightOf: (job: WaitingJob<Data>) => number
+): Discipline {
+  type J = WaitingJob<Data>
+  const empty: Rotation<J> = { byName: Tree.empty, byDue: Tree.empty, served: 0, nextTurn: 0 }
+
+  function groupFor({ byName, served, nextTurn }: Rotation<J>, job: J): Group<J> {
+    const name = groupOf(job)
+    if (name !== undefined && typeof name !== 'string' && !Number.isFinite(name))
+      throw new TypeError(`${title}: a group must be a string or a finite number`)
+    return Tree.find(byName, name, named) ?? { name, since: served, due: served, turn: nextTurn, jobs: Sorted.empty }
   }
+
+  function changed(rotation: Rotation<J>, old: Group<J>, jobs: Sorted.Sorted<J>, hadTurn: boolean): Rotation<J> {
+    const served = hadTurn ? Math.max(rotation.served, old.due) : rotation.served
+    const [since, turn] = hadTurn ? [served, rotation.nextTurn] : [old.since, old.turn]
+    const first = Sorted.first(jobs)
+    const group = first && { name: old.name, since, due: since + weightOf(first), turn, jobs }
+    const others = Sorted.isEmpty(old.jobs) ? rotation.byDue : Tree.set(rotation.byDue, old, undefined, dueFirst)
+    const byDue = group ? Tree.set(others, group, group, dueFirst) : others
+    if (Tree.isEmpty(byDue)) return empty
+    return { byName: Tree.set(rotation.byName, old.name, group, named), byDue, served, nextTurn: rotation.nextTurn + 1 }
+  }
+
+  const discipline: Discipline<Rotation<J>, J> = {
+    empty,
+    first: ({ byDue }) => (Tree.isEmpty(byDue) ? undefined : Sorted.first(byDue.items[0].jobs)),
+    add(rotation, job) {
+      const group = groupFor(rotation, job)
+      return changed(rotation, group, Sorted.add<J>(group.jobs, job, priorityThenOrder), false)
+    },
+    remove(rotation, job, starts) {
+      const group = groupFor(rotation, job)
+      return changed(rotation, group, Sorted.remove<J>(group.jobs, job, priorityThenOrder), starts)
+    }
+  }
+  return discipline
 }
 
 /** Groups take turns, one job each, so that a busy tenant cannot starve the rest. Within a group, `byPriority`. */
 export function roundRobin<Data = unknown>(groupOf: (job: WaitingJob<Data>) => Key | undefined): Discipline {
-  type J = WaitingJob<Data>
-  const groupFor = (rotation: Rotation<J>, job: J): Group<J> => {
-    const name = groupOf(job)
-    if (name !== undefined && typeof name !== 'string' && !Number.isFinite(name)) {
-      throw new TypeError('roundRobin: a group must be a string or a finite number')
-    }
-    return Tree.find(rotation.byName, name, named) ?? { name, turn: rotation.nextTurn, jobs: Sorted.empty }
-  }
-  const first = ({ byTurn }: Rotation<J>): J | undefined =>
-    Tree.isEmpty(byTurn) ? undefined : Sorted.first(byTurn.items[0].jobs)
-  const discipline: Discipline<Rotation<J>, J> = {
-    empty: { byName: Tree.empty, byTurn: Tree.empty, nextTurn: 0 },
-    first,
-    add(rotation, job) {
-      const { name, turn, jobs } = groupFor(rotation, job)
-      return withGroup(rotation, turn, { name, turn, jobs: Sorted.add<J>(jobs, job, priorityThenOrder) })
-    },
-    remove(rotation, job, starts) {
-      const { name, turn, jobs } = groupFor(rotation, job)
-      const rest = Sorted.remove<J>(jobs, job, priorityThenOrder)
-      return withGroup(rotation, turn, { name, turn: starts ? rotation.nextTurn : turn, jobs: rest })
-    }
-  }
-  return discipline
+  return takingTurns('roundRobin', groupOf, () => 0)
+}
+
+/**
+ * As `roundRobin`, but groups that wait get equal shares of `cost`, and not of jobs. The shares go by the cost that a
+ * job is given at first; a `finalCost` corrects only the rates.
+ *
+ * @example
+ * unsafeMakeQueue({ rate: { limit: 90_000, per: '1m' }, discipline: roundRobinByCost((job) => job.group) })
+ */
+export function roundRobinByCost<Data = unknown>(groupOf: (job: WaitingJob<Data>) => Key | undefined): Discipline {
+  return takingTurns('roundRobinByCost', groupOf, (job) => job.cost)
 }

@@ -53,7 +53,7 @@ export function notify<P>(draft: Draft<P>, notice: Notice): void {
 
 export function control<P>(draft: Draft<P>, changes: Changes & Partial<Omit<Controls<P>, 'perGroup' | 'plain'>>): void {
   const old = draft.controls
-  const { perGroup } = changes
+  const { perGroup, maxHold = old.maxHold } = changes
   const controls = {
     discipline: changes.discipline ?? old.discipline,
     kinds: changes.kinds ?? old.kinds,
@@ -70,12 +70,13 @@ export function control<P>(draft: Draft<P>, changes: Changes & Partial<Omit<Cont
     timeout: changes.timeout ?? old.timeout,
     queueTimeout: changes.queueTimeout ?? old.queueTimeout,
     grace: changes.grace ?? old.grace,
+    maxHold,
     observed: changes.observed ?? old.observed,
     confirmsCalls: changes.confirmsCalls ?? old.confirmsCalls,
     paused: changes.paused ?? old.paused,
     pierced: changes.pierced ?? old.pierced,
     closed: changes.closed ?? old.closed,
-    heldUntil: changes.heldUntil ?? old.heldUntil,
+    heldUntil: Math.min(changes.heldUntil ?? old.heldUntil, draft.now + maxHold),
     offers: changes.offers ?? old.offers,
     allOffers: changes.allOffers ?? old.allOffers,
     express: changes.express ?? old.express,

@@ -7,6 +7,7 @@ import { prepare } from './limits/chain'
 import { delays } from './limits/delay'
 import { groups } from './limits/groups'
 import { pace } from './limits/pace'
+import { slots } from './limits/slots'
 import type { Config } from './protocol'
 import type { Controls, State } from './state'
 
@@ -19,6 +20,7 @@ const UNLIMITED: Controls<never> = {
   timeout: Infinity,
   queueTimeout: Infinity,
   grace: 0,
+  maxHold: Infinity,
   observed: false,
   confirmsCalls: false,
   paused: false,
@@ -60,9 +62,9 @@ function configured<P>(config: Config, parts: Pick<Controls<P>, 'kinds' | 'disci
 
 /** The state of a scheduler that has no jobs yet. */
 export function initial<P>(config: Config = {}): State<P> {
-  return configured(config, { kinds: [delays, groups, pace], discipline: safeDiscipline<P>(config.discipline) })
+  return configured(config, { kinds: [delays, groups, slots, pace], discipline: safeDiscipline<P>(config.discipline) })
 }
 
-/** As `initial`, for jobs with no delay or group, in the default order. A bundle can then leave those out. */
+/** As `initial`, for jobs with no delay, group or `slots`, in the default order. A bundle can then leave those out. */
 export const basicInitial = <P>(config: Config): State<P> =>
   configured(config, { kinds: [pace], discipline: Levels.discipline<P>() })

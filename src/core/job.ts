@@ -1,5 +1,14 @@
+import type { Rate } from './limits/meter'
+
 /** Names jobs that belong together, as a key or a group. `1` and `'1'` are different. */
 export type Key = string | number
+
+/** The limits that a group has to itself. One that is not given stays as it is. */
+export interface GroupChanges {
+  readonly concurrency?: number
+  readonly rates?: ReadonlyArray<Rate>
+  readonly capacity?: number
+}
 
 /** What a job asks of the scheduler. Times are in milliseconds. Many jobs may share one record. */
 export interface Terms {
@@ -24,6 +33,16 @@ export interface Terms {
   readonly delay?: number | undefined
   /** On its acceptance the jobs behind its key's holder are cancelled, and so is the holder if it is tracked. */
   readonly replace?: boolean | undefined
+  /** How much of the concurrency it takes, its group's too. Default: 1. */
+  readonly slots?: number | undefined
+  /** Cuts its `delay` short, to end this long after the first of the waiting jobs that replaced each other. */
+  readonly maxDelay?: number | undefined
+  /** The limits of its group from its arrival on, over `perGroup`. */
+  readonly groupLimits?: GroupChanges | undefined
+  /** @internal For a job with `maxDelay`: when the first job of its series was accepted. */
+  readonly seriesStart?: number
+  /** @internal The core only carries it. */
+  readonly finalCost?: ((outcome: never) => number) | undefined
   /** @internal For an offer that was accepted after later jobs with its key: its place behind them. */
   readonly turn?: number
 }
@@ -57,6 +76,8 @@ export interface Job<P> {
   /** As submitted, but for a later `SetPriority`. */
   readonly terms: Terms
   readonly payload: P
+  /** @internal The `cost` of its `End`, for the limits. */
+  readonly finalCost?: number
 }
 
 export const newJob = <P>(id: number, terms: Terms, payload: P): Job<P> => ({
@@ -68,6 +89,8 @@ export const newJob = <P>(id: number, terms: Terms, payload: P): Job<P> => ({
 })
 
 export const delayOf = ({ terms }: { readonly terms: Terms }): number => terms.delay ?? 0
+
+export const slotsOf = ({ terms }: { readonly terms: Terms }): number => terms.slots ?? 1
 
 export const byId = (a: { readonly id: number }, b: { readonly id: number }): number => a.id - b.id
 

@@ -4,7 +4,7 @@ import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import { control, emit, notify, type Draft } from './draft'
 import { compareOptionalKeys, delayOf, type Job } from './job'
-import { move } from './limits/chain'
+import { move, slotsInUse } from './limits/chain'
 import type { Reason } from './protocol'
 import type { Entry } from './state'
 import { entryFor, entryOf, retrack, startedEntry, unstartedEntry } from './tracking'
@@ -52,8 +52,20 @@ export function supersede<P>(draft: Draft<P>, job: Job<P>): void {
     if (follower.id < job.id) dropWaiting(draft, follower, REPLACED)
 }
 
+/** With `maxDelay`, a job takes over the start of its series from the waiting job that it replaces. */
+function inSeries<P>(draft: Draft<P>, job: Job<P>): Job<P> {
+  const { key, maxDelay, replace } = job.terms
+  if (maxDelay === undefined) return job
+  const record = replace === true ? keyRecord(draft, key) : undefined
+  const waiting = record ? [unstartedEntry(draft, record.holder)?.job, ...Sorted.toArray(record.followers)] : []
+  const seriesStart = waiting.find((other) => other && other.id < job.id)?.terms.seriesStart ?? draft.now
+  const delay = Math.max(0, Math.min(delayOf(job), seriesStart + maxDelay - draft.now))
+  return { ...job, terms: { ...job.terms, seriesStart, delay } }
+}
+
 /** Accepts a job into the backlog. */
-export function enqueue<P>(draft: Draft<P>, job: Job<P>, offered: boolean): void {
+export function enqueue<P>(draft: Draft<P>, given: Job<P>, offered: boolean): void {
+  const job = inSeries(draft, given)
   const { terms } = job
   if (terms.replace === true) supersede(draft, job)
   draft.waiting++
@@ -93,7 +105,7 @@ function occupySlot<P>(draft: Draft<P>, job: Job<P>, entry: Entry<P> | undefined
   move(draft, 'started', job)
   draft.running++
   emit(draft, { _tag: 'Start', job, tracked, waiting: draft.waiting, running: draft.running })
-  if (draft.running === controls.concurrency) notify(draft, 'Saturated')
+  if (controls.observed && slotsInUse(draft) === controls.concurrency) notify(draft, 'Saturated')
 }
 
 /** A job's uses of the rates, and its timeout, count from the real call of its task. */

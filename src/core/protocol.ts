@@ -1,13 +1,8 @@
 import type { Discipline } from './discipline'
-import type { Job, Key, Terms } from './job'
+import type { GroupChanges, Job, Key, Terms } from './job'
 import type { Rate } from './limits/meter'
 
-/** The limits that each group has to itself. One that is not given stays as it is. */
-export interface GroupChanges {
-  readonly concurrency?: number
-  readonly rates?: ReadonlyArray<Rate>
-  readonly capacity?: number
-}
+export type { GroupChanges }
 
 /** The settings that can change while jobs run. Times are in milliseconds. The core trusts these values. */
 export interface Changes {
@@ -21,6 +16,8 @@ export interface Changes {
   readonly queueTimeout?: number
   /** How long a job keeps its slot and key after its timeout or a `Linger`. */
   readonly grace?: number
+  /** The longest that a hold lasts. Holds in force end at most so long after this is set. */
+  readonly maxHold?: number
   /** Whether someone listens: every job then gets an `Admit`, `Notice`s are given, and starts wait for `Advance`. */
   readonly observed?: boolean
 }
@@ -40,8 +37,8 @@ export interface Config extends Changes {
 export type Input<P, R = unknown> = { readonly now: number } & (
   | /** A job arrives and takes the id `state.nextId`. An offer waits for room instead of being refused. */
     { readonly _tag: 'Submit' | 'Offer'; readonly terms: Terms; readonly payload: P }
-    /** A task has really ended. Send exactly one for each `Start`, with the job of that command. */
-  | { readonly _tag: 'End'; readonly job: Job<P>; readonly result: R }
+    /** A task has really ended. Send exactly one for each `Start`, with the job of that command. `cost` corrects its use of the rates. */
+  | { readonly _tag: 'End'; readonly job: Job<P>; readonly result: R; readonly cost?: number | undefined }
   /** A started task is being called. Its timeout counts from now. */
   | { readonly _tag: 'Called'; readonly job: Job<P> }
   /** A task has its result, but work that it gave up on goes on. The job is settled, and holds on until `End`. */
@@ -86,7 +83,8 @@ export type Reason =
   | { readonly _tag: 'Timeout' | 'QueueTimeout'; readonly ms: number }
   /** `group` is given if it is the job's group that is full. */
   | { readonly _tag: 'Full' | 'Closed'; readonly group?: Key }
-  | { readonly _tag: 'TooCostly'; readonly limit: number }
+  /** Its `cost` is above a rate's limit, or with `of`, its `slots` are above a concurrency. */
+  | { readonly _tag: 'TooCostly'; readonly limit: number; readonly of?: 'slots' }
   | { readonly _tag: 'BrokenDiscipline'; readonly cause: unknown }
 
 /** A change in the scheduler as a whole. */

@@ -4,8 +4,8 @@ import * as Sorted from './collections/sorted'
 import * as Tree from './collections/tree'
 import { hasSlot } from './dispatch'
 import { open, type Draft } from './draft'
-import { defaultTerms, type Job } from './job'
-import { isPaced, keeping, lift, move, obstacle, prepare } from './limits/chain'
+import { defaultTerms, slotsOf, type Job } from './job'
+import { isPaced, keeping, lift, move, obstacle, prepare, slotsInUse } from './limits/chain'
 import type { Cause } from './limits/limit'
 import type { State } from './state'
 import { startedEntry } from './tracking'
@@ -40,16 +40,22 @@ export function waitingJobs<P>(state: State<P>): ReadonlyArray<Job<P>> {
   return drain(draft, true)
 }
 
-/** The jobs that `StartRound` lets past a pause: as many as there are free slots, and at least one if any waits. */
+/** The jobs that `StartRound` lets past a pause: as many as fit the free slots, and at least one if any waits. */
 export function nextRound<P>(state: State<P>, now: number = state.now): ReadonlyArray<Job<P>> {
   const { paused, closed, concurrency } = state.controls
   if (!paused || closed) return []
   const draft = open(state, now)
   prepare(draft, { _tag: 'Tick', now })
-  const size = Math.max(1, concurrency - state.running - Sorted.toArray(draft.controls.express).length)
+  let free = Sorted.toArray(draft.controls.express).reduce(
+    (n, job) => n - slotsOf(job),
+    concurrency - slotsInUse(state)
+  )
   const round: Array<Job<P>> = []
-  for (let job = firstReady(draft); job !== undefined && round.length < size; job = firstReady(draft)) {
-    if (job.pass === 'none') round.push(job)
+  for (let job = firstReady(draft); job !== undefined; job = firstReady(draft)) {
+    if (job.pass === 'none') {
+      if ((free -= slotsOf(job)) < 0 && round.length > 0) break
+      round.push(job)
+    }
     move(draft, 'chosen', job)
     move(draft, 'started', job)
   }

@@ -14,7 +14,8 @@ const isPlain = (state: State<unknown>): boolean =>
   state.controls.plain && !state.continuing && state.limits === undefined
 
 const waitsPlainly = (terms: Terms): boolean =>
-  terms === defaultTerms || (terms.replace !== true && (terms.queueTimeout ?? terms.group ?? terms.delay) === undefined)
+  terms === defaultTerms ||
+  (terms.replace !== true && (terms.queueTimeout ?? terms.group ?? terms.delay ?? terms.slots) === undefined)
 
 const runsPlainly = (terms: Terms, { controls }: State<unknown>): boolean =>
   (terms.timeout ?? controls.timeout) === Infinity
@@ -67,5 +68,5 @@ function end<P, R>(draft: Draft<P, R>, job: Job<P>, result: R): Commands<P, R> |
 export function shortcut<P, R>(draft: Draft<P, R>, input: Input<P, R>): Commands<P, R> | undefined {
   if (!isPlain(draft)) return undefined
   if (input._tag === 'Submit') return submit(draft, input.terms, input.payload)
-  return input._tag === 'End' ? end(draft, input.job, input.result) : undefined
+  return input._tag === 'End' && input.cost === undefined ? end(draft, input.job, input.result) : undefined
 }

@@ -16,6 +16,7 @@ export interface Controls<P> {
   readonly timeout: number
   readonly queueTimeout: number
   readonly grace: number
+  readonly maxHold: number
   readonly observed: boolean
   readonly confirmsCalls: boolean
   readonly paused: boolean

@@ -52,7 +52,7 @@ function apply<P, R>(draft: Draft<P, R>, input: Input<P, R>): boolean {
       return !arrive(draft, job, input._tag === 'Offer', mayStart) && mayStart && input.terms.replace !== true
     }
     case 'End':
-      end(draft, input.job, input.result)
+      end(draft, input.cost === undefined ? input.job : { ...input.job, finalCost: input.cost }, input.result)
       return mayStart
     case 'Advance':
       draft.continuing = false

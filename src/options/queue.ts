@@ -1,8 +1,9 @@
+import type { Either } from 'fp-ts/lib/Either.js'
 import * as t from 'io-ts'
 import type { Discipline } from '../core/discipline'
 import type { Key, Terms } from '../core/job'
-import type { Changes } from '../core/protocol'
-import { isSignal } from '../runtime/signals'
+import type { Changes, GroupChanges } from '../core/protocol'
+import type { QueueError } from '../errors'
 import { options, setting, type Fields } from './codec'
 import { millis } from './duration'
 import * as is from './settings'
@@ -36,6 +37,8 @@ export interface QueueSettings {
   readonly queueTimeout?: Duration | undefined
   /** How long a job that has timed out, or has leftovers, keeps its slot and key. Default: 0, or `Infinity` with `awaitLeftovers`. */
   readonly grace?: Duration | undefined
+  /** The longest that `holdFor` and `holdGroup` hold. Holds in force end at most so long after it is set, so 0 lifts them. */
+  readonly maxHold?: Duration | undefined
 }
 
 /** The options of `makeQueue`. */
@@ -53,10 +56,23 @@ export interface QueueOptions extends QueueSettings {
   readonly discipline?: Discipline | undefined
   /** Closes the queue and cancels all its jobs. */
   readonly signal?: AbortSignal | undefined
+  /**
+   * `close` gives the accepted jobs so long, and then cancels the rest, running ones too. It waits for their clean-up,
+   * or if you have set a `grace`, for at most that much longer.
+   */
+  readonly closeWithin?: Duration | undefined
+  /**
+   * A group's own limits, over `perGroup`: a tenant's tier, or a host's crawl delay. It is asked at each job's arrival,
+   * and its answer holds for the whole group from then on. If it throws or gives bad limits, that job fails.
+   */
+  readonly limitsOf?: ((group: Key) => GroupLimits | undefined) | undefined
 }
 
-/** The options of one job. */
-export interface JobOptions {
+/** Written as a method, so that options with a callback of some type still count as plain `JobOptions`. */
+type FinalCost<E, A> = { finalCost(this: void, outcome: Either<E | QueueError, A>): number }['finalCost']
+
+/** The options of one job, whose task fails with `E` or gives `A`. */
+export interface JobOptions<E = unknown, A = unknown> {
   /** Higher starts first, and ties go in arrival order. Default: 0. */
   readonly priority?: number | undefined
   /** Go ahead of the waiting jobs of equal priority. */
@@ -69,8 +85,21 @@ export interface JobOptions {
   readonly delay?: Duration | undefined
   /** Cancel the earlier jobs with this `key`. With `delay`, a debounce. */
   readonly replace?: boolean | undefined
+  /**
+   * With `delay` and `replace`: a steady series still starts this long after its first call. The next call cancels
+   * that run like any other, unless the task is `uncancellable`.
+   */
+  readonly maxDelay?: Duration | undefined
   /** The units of each rate that the job uses. Default: 1. */
   readonly cost?: number | undefined
+  /**
+   * What the job really cost, if `cost` is an estimate. It gets the job's outcome once its task has ended, and the
+   * rates are corrected before the slot goes on. A refund gives nothing once the use has left its window, or its bucket
+   * has been full. If it throws or gives no cost, that is reported and the estimate stands.
+   */
+  readonly finalCost?: FinalCost<E, A> | undefined
+  /** How much of `concurrency` the job takes, its group's too. Smaller jobs do not pass it. Default: 1. */
+  readonly slots?: number | undefined
   /** In place of the queue's `timeout`. */
   readonly timeout?: Duration | undefined
   /** In place of the queue's `queueTimeout`. */
@@ -83,15 +112,19 @@ export interface JobOptions {
 
 const groupFields: Fields<GroupLimits> = { concurrency: is.boundFrom(1), rate: is.rates, capacity: is.boundFrom(0) }
 
+/** @internal */
+export const GroupLimits = options<GroupLimits>('GroupLimits', groupFields)
+
 const settingFields: Fields<QueueSettings> = {
   concurrency: groupFields.concurrency,
   rate: groupFields.rate,
   spacing: is.delay,
   capacity: groupFields.capacity,
-  perGroup: options<GroupLimits>('GroupLimits', groupFields),
+  perGroup: GroupLimits,
   timeout: is.timeout,
   queueTimeout: is.timeout,
-  grace: is.Duration
+  grace: is.Duration,
+  maxHold: is.Duration
 }
 
 export const queueFields: Fields<QueueOptions> = {
@@ -100,7 +133,9 @@ export const queueFields: Fields<QueueOptions> = {
   awaitLeftovers: is.flag,
   paused: is.flag,
   discipline: is.withMethods<Discipline>('a discipline, such as lifo or roundRobin(groupOf)', 'add', 'remove', 'first'),
-  signal: setting({ expected: 'an AbortSignal', accepts: isSignal })
+  signal: is.signal,
+  closeWithin: is.Duration,
+  limitsOf: is.callback()
 }
 
 /** @internal */
@@ -119,34 +154,43 @@ export const JobOptions = options<JobOptions>(
     group: setting(is.keyRule),
     delay: is.delay,
     replace: is.flag,
-    cost: is.number('a finite number of 0 or more', (n) => n >= 0 && n < Infinity),
+    maxDelay: is.Duration,
+    cost: setting(is.costRule),
+    finalCost: is.callback(),
+    slots: is.wholeFrom(1),
     timeout: is.timeout,
     queueTimeout: is.timeout,
     label: is.text,
     data: t.unknown
   },
   {
-    conflict: ({ replace, key }) =>
-      replace === true && key === undefined ? 'replace: expected a key to go with it, but got none' : undefined
+    conflict: ({ replace, key, delay, maxDelay }) => {
+      if (replace === true && key === undefined) return 'replace: expected a key to go with it, but got none'
+      const isAlone = maxDelay !== undefined && (delay === undefined || replace !== true)
+      return isAlone ? 'maxDelay: expected both delay and replace to go with it' : undefined
+    }
   }
 )
+
+export const groupChangesFor = ({ concurrency, rate, capacity }: GroupLimits): GroupChanges => ({
+  concurrency,
+  rates: is.ratesInMillis(rate),
+  capacity
+})
 
 export const changesFor = (settings: QueueSettings): Changes => ({
   concurrency: settings.concurrency,
   rates: is.ratesInMillis(settings.rate),
   spacing: millis(settings.spacing),
   capacity: settings.capacity,
-  perGroup: settings.perGroup && {
-    concurrency: settings.perGroup.concurrency,
-    rates: is.ratesInMillis(settings.perGroup.rate),
-    capacity: settings.perGroup.capacity
-  },
+  perGroup: settings.perGroup && groupChangesFor(settings.perGroup),
   timeout: millis(settings.timeout),
   queueTimeout: millis(settings.queueTimeout),
-  grace: millis(settings.grace)
+  grace: millis(settings.grace),
+  maxHold: millis(settings.maxHold)
 })
 
-export const termsFor = (job: JobOptions, tracked: boolean): Terms => ({
+export const termsFor = (job: JobOptions | Terms, tracked: boolean): Terms => ({
   priority: job.priority ?? 0,
   front: job.front ?? false,
   key: job.key,
@@ -158,5 +202,8 @@ export const termsFor = (job: JobOptions, tracked: boolean): Terms => ({
   data: job.data,
   group: job.group,
   delay: millis(job.delay),
-  replace: job.replace
+  replace: job.replace,
+  slots: job.slots,
+  maxDelay: millis(job.maxDelay),
+  finalCost: job.finalCost
 })

@@ -3,7 +3,7 @@ import type { Task } from 'fp-ts/lib/Task.js'
 import * as t from 'io-ts'
 import { InvalidOptions } from '../errors'
 import { either, options } from './codec'
-import { boundFrom, callback, delay, Duration } from './settings'
+import { boundFrom, callback, delay, Duration, signal } from './settings'
 
 /** What a `RetryPolicy` is told, as in retry-ts. */
 export interface RetryStatus {
@@ -33,6 +33,8 @@ export interface RetryOptions<E = unknown> {
   readonly when?: ((error: E) => boolean | Task<boolean> | PromiseLike<boolean>) | undefined
   /** No wait begins, and no try, that would start later than this after the first. A try that runs is left to end. */
   readonly within?: Duration | undefined
+  /** A soft stop: no further try starts, a wait for one ends, and the result is the last. The first try is always made. */
+  readonly stop?: AbortSignal | undefined
   /** Called before each wait, with the number of the try that will follow it and the error of the one before. */
   readonly onRetry?:
     ((next: { readonly attempt: number; readonly error: E; readonly delay: number }) => void) | undefined
@@ -67,6 +69,7 @@ export const RetryOptions: t.Type<RetryOptions> = options<RetryOptions>(
     policy: callback(),
     when: callback(),
     within: Duration,
+    stop: signal,
     onRetry: callback()
   },
   {

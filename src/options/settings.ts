@@ -2,6 +2,7 @@
 import * as t from 'io-ts'
 import type { Key } from '../core/job'
 import type { Rate as RateInMillis } from '../core/limits/meter'
+import { isSignal } from '../runtime/signals'
 import { mismatch, show } from '../show'
 import { duration, either, listOf, options, setting } from './codec'
 import { anyDuration, delayDuration, millis, timeoutDuration, windowDuration } from './duration'
@@ -25,6 +26,8 @@ export interface Rate {
   readonly countFrom?: 'start' | 'end' | undefined
   /** In place of the window, a token bucket of this size: full at first, and refilled evenly at `limit / per`. */
   readonly burst?: number | undefined
+  /** With `'jobs'`, each job uses one unit whatever its `cost`. So a queue can hold both requests and tokens a minute. Default: `'cost'`. */
+  readonly counts?: 'cost' | 'jobs' | undefined
 }
 
 export const timeout = duration(timeoutDuration)
@@ -47,6 +50,8 @@ export const flag = setting({ expected: 'true or false', accepts: t.boolean.is, 
 
 export const callback = <F>(): t.Type<F> => setting(functionRule<F>())
 
+export const signal = /* @__PURE__ */ setting({ expected: 'an AbortSignal', accepts: isSignal })
+
 export const keyRule: Rule<Key> = {
   expected: 'a string or a finite number',
   accepts: (value): value is Key => typeof value === 'string' || Number.isFinite(value)
@@ -63,18 +68,30 @@ export const oneOf = <Word extends string>(...words: Word[]): t.Type<Word> =>
 
 export const text = setting({ expected: 'a string', accepts: t.string.is })
 
+export const costRule = /* @__PURE__ */ numberRule(
+  'a finite number of 0 or more',
+  (n) => n >= 0 && n < Infinity,
+  parseNumber
+)
+
 export const priorityRule = numberRule('a finite number', Number.isFinite, parseNumber)
 
 export const rate = options<Rate>(
   'Rate',
-  { limit: wholeFrom(1), per: period, countFrom: oneOf('start', 'end'), burst: wholeFrom(1) },
+  {
+    limit: wholeFrom(1),
+    per: period,
+    countFrom: oneOf('start', 'end'),
+    burst: wholeFrom(1),
+    counts: oneOf('cost', 'jobs')
+  },
   { required: ['limit', 'per'], chief: ['limit', 'per'] }
 )
 
 export const rates = either<ReadonlyArray<Rate>, Rate>(listOf(rate), rate, Array.isArray)
 
 export const ratesInMillis = (given: Rate | ReadonlyArray<Rate> | undefined): ReadonlyArray<RateInMillis> | undefined =>
-  given && [given].flat().map(({ limit, per, countFrom, burst }) => ({ limit, per: millis(per), countFrom, burst }))
+  given && [given].flat().map((rate) => ({ ...rate, per: millis(rate.per) }))
 
 /** An object that has all these methods. */
 export const withMethods = <A>(expected: string, ...methods: ReadonlyArray<keyof A & string>): t.Type<A> =>

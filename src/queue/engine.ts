@@ -8,14 +8,14 @@ import type { State } from '../core/state'
 import { Cancelled, stackless, tagOfOurs, type QueueError } from '../errors'
 import { changesFor, termsFor, type QueueOptions } from '../options/queue'
 import { left, type Result } from '../result'
+import { afterMarking, cancelTogether } from '../runtime/cancellation'
 import { currentScope } from '../runtime/context'
-import { host } from '../runtime/host'
 import { Interpreter, type Owner } from '../runtime/interpreter'
 import { Scope } from '../runtime/scope'
-import { isDefect, report } from '../runtime/unhandled'
 import { eventFor, tagOf, type EventCommand, type QueueEvent } from './events'
+import { finalCostOf, withGroupLimits } from './job-callbacks'
 import { Observers, type Condition } from './observers'
-import { QueuedTask, type JobHooks } from './queued-task'
+import { QueuedTask, reportIfUnread, type JobHooks } from './queued-task'
 import { errorFor } from './reasons'
 import { SignalWatch } from './signal-watch'
 import { Counts, RunningJobs, statsOf } from './stats'
@@ -33,6 +33,7 @@ export const refusalOf = (running: Promise<unknown>): QueueError | undefined => 
 export class Engine implements Owner<QueuedTask> {
   readonly name: string | undefined
   readonly awaitLeftovers: boolean | undefined
+  readonly finalCost = finalCostOf
   private readonly interpreter: Interpreter<QueuedTask>
   private readonly signal: SignalWatch | undefined
   private readonly observers = new Observers()
@@ -41,7 +42,11 @@ export class Engine implements Owner<QueuedTask> {
   /** Stands in for the arrival of a job that did not read the clock. */
   private observedSince = 0
 
-  constructor(options: QueueOptions) {
+  /** With a `scope`, the forked jobs run in that. */
+  constructor(
+    readonly options: QueueOptions,
+    readonly scope?: Scope
+  ) {
     const { name, paused, discipline, awaitLeftovers, signal } = options
     this.name = name
     this.awaitLeftovers = awaitLeftovers
@@ -65,14 +70,29 @@ export class Engine implements Owner<QueuedTask> {
   /** When this returns the job has been accepted or refused, unless it is an offer that waits. */
   submit(_tag: 'Submit' | 'Offer', given: Terms, queued: QueuedTask): void {
     const { driver, clock, state } = this.interpreter
-    this.watchSignal(true)
+    const { signal, closeWithin, limitsOf } = this.options
     // A job with a key can be cancelled by a later one that replaces it.
-    const canBeCancelled = (queued.scope ?? this.signal ?? given.key) !== undefined
-    const terms = canBeCancelled && !given.tracked ? termsFor(given, true) : given
+    const canBeCancelled = (queued.scope ?? signal ?? closeWithin ?? given.key) !== undefined
+    let terms = canBeCancelled && !given.tracked ? termsFor(given, true) : given
+    if (limitsOf !== undefined) {
+      const limited = withGroupLimits(terms, limitsOf)
+      if (limited._tag === 'Left') return this.turnAway(queued, limited.left)
+      terms = limited.right
+    }
+    if (terms.finalCost !== undefined) queued.keepOutcome()
+    this.watchSignal(true)
     // To read the clock costs a fifth of a job.
     if (!onlyWaits(state, terms)) queued.enqueuedAt = clock.now()
     queued.id = state.nextId
     driver.send({ _tag, now: queued.enqueuedAt ?? state.now, terms, payload: queued })
+  }
+
+  /** Refuses a job that never reached the scheduler. */
+  private turnAway(queued: QueuedTask, error: QueueError): void {
+    queued.refusal = error
+    queued.scope?.end()
+    queued.answer(left(error))
+    reportIfUnread(queued)
   }
 
   obey(command: Command<QueuedTask, Result>, input: QueueInput): void {
@@ -105,10 +125,7 @@ export class Engine implements Owner<QueuedTask> {
     queued.answer(outcome)
     this.emit(command, now, outcome)
     this.counts.add(tagOf(command))
-    const { kept } = queued
-    // As with a rejected promise, a reader has until the end of the turn.
-    if (kept?.unread && outcome._tag === 'Left' && isDefect(outcome.left) && !this.observers.hearsOfFailures())
-      host.turn(() => kept.unread && report('a forked job failed, and nobody has read its result', outcome.left))
+    if (outcome._tag === 'Left' && !this.observers.hearsOfFailures()) reportIfUnread(queued)
   }
 
   /** Answers a job with an error of ours, and asks its task to stop if it runs. */
@@ -119,8 +136,10 @@ export class Engine implements Owner<QueuedTask> {
     const error = fromScope ? (input.cause as Cancelled) : errorFor(command, origin, this.counts)
     if (command._tag === 'Refuse') queued.refusal = error
     this.answer(command, input.now, left(error))
-    if (!queued.started) queued.scope?.end()
-    else queued.scope?.cancel(error._tag === 'Cancelled' ? error : stackless(() => new Cancelled(error)), error)
+    if (!queued.started) return queued.scope?.end()
+    const cancelled = error._tag === 'Cancelled' ? error : stackless(() => new Cancelled(error))
+    // After the step's other commands, so that the task still gets the outcomes that came with its own.
+    afterMarking(() => queued.scope?.cancel(cancelled, error))
   }
 
   private emit(command: EventCommand, now: number, outcome?: Result): void {
@@ -138,7 +157,8 @@ export class Engine implements Owner<QueuedTask> {
   /** `cause` is a `Cancelled` to pass on, or the reason for a new one. A task that has ended keeps its result. */
   cancel(queued: QueuedTask, cause: unknown): void {
     if (queued.answered || (queued.scope?.ended === true && queued.scope.cancelled === undefined)) return
-    this.interpreter.driver.send({ _tag: 'Cancel', now: this.now(), id: queued.id, cause })
+    // Together, so that listeners hear of it before the task's abort handlers run.
+    cancelTogether(() => this.interpreter.driver.send({ _tag: 'Cancel', now: this.now(), id: queued.id, cause }))
   }
 
   /** For all that steers the queue: pause, clear, configure and the like. */

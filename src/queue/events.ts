@@ -26,8 +26,12 @@ export interface JobEventBase extends EventBase {
   readonly delay?: number | undefined
   /** Present if the job replaces the earlier ones with its key. */
   readonly replace?: true | undefined
+  /** Present if the job has them. */
+  readonly slots?: number | undefined
   readonly priority: number
   readonly cost: number
+  /** Present if the job has a `finalCost`. */
+  readonly costIsEstimate?: true | undefined
   /** Milliseconds from acceptance to the start, or to this event if the job has not started. */
   readonly waited: number
   /** Milliseconds from the start to this event, or 0. */
@@ -102,7 +106,7 @@ export function eventFor(
   if (command._tag === 'Notice') return base as QueueEvent
   const { id, terms, payload } = command.job
   const { enqueuedAt = since, startedAt = at } = payload
-  const { label, key, data, priority, cost, group, delay, replace } = terms
+  const { label, key, data, priority, cost, group, delay, replace, slots, finalCost } = terms
   const job = { id, label, key, data, priority, cost, waited: startedAt - enqueuedAt, ran: at - startedAt }
   const outcome = answer && (answer._tag === 'Right' ? { value: answer.right } : { error: answer.left })
   // The core's reason fixes both the tag and the class of the error, which the types cannot see.
@@ -112,6 +116,8 @@ export function eventFor(
     outcome,
     group !== undefined && { group },
     delay !== undefined && { delay },
-    replace === true && { replace }
+    replace === true && { replace },
+    slots !== undefined && { slots },
+    finalCost && { costIsEstimate: true }
   ) as QueueEvent
 }

@@ -34,9 +34,7 @@ export function readOutcome(queued: QueuedTask, reader: (result: Result) => void
   })
 }
 
-function handleOf<E, A>(engine: Engine, queued: QueuedTask, terms: Terms): Job<E, A> {
-  const kept = queued.keepOutcome()
-  if (kept.handle !== undefined) return kept.handle as Job<E, A>
+export function newHandle<E, A>(engine: Engine, queued: QueuedTask, terms: Terms): Job<E, A> {
   const { id } = queued
   const handle = {
     id,
@@ -53,8 +51,12 @@ function handleOf<E, A>(engine: Engine, queued: QueuedTask, terms: Terms): Job<E
         engine.send({ _tag: 'SetPriority', id, priority })
       })
   }
-  return (kept.handle = handle)
+  return handle
 }
+
+/** A queue gives the same handle each time that it lists a job. */
+const handleOf = <E, A>(engine: Engine, queued: QueuedTask, terms: Terms): Job<E, A> =>
+  (queued.keepOutcome().handle ??= newHandle(engine, queued, terms)) as Job<E, A>
 
 const TRACKED = /* @__PURE__ */ termsFor({}, true)
 
@@ -65,13 +67,20 @@ function termsOf(options: JobOptions | undefined): Either<InvalidOptions, Terms>
 
 const nobody = (): void => undefined
 
-export function fork<E, A>(engine: Engine, task: TaskEither<E, A>, options?: JobOptions): Job<E, A> {
+/** Submits a job that has no answer yet, or answers it if its options are bad. Gives the terms for its handle. */
+export function submitForked(engine: Engine, queued: QueuedTask, options: JobOptions | undefined): Terms {
   const terms = termsOf(options)
+  if (!queued.answered) {
+    if (terms._tag === 'Left') queued.answer(terms)
+    else engine.submit('Submit', terms.right, queued)
+  }
+  return terms._tag === 'Left' ? defaultTerms : terms.right
+}
+
+export function fork<E, A>(engine: Engine, task: TaskEither<E, A>, options?: JobOptions): Job<E, A> {
   const queued = new QueuedTask(task, nobody)
   queued.keepOutcome(true)
-  if (terms._tag === 'Left') queued.answer(terms)
-  else engine.submit('Submit', terms.right, queued)
-  return handleOf(engine, queued, terms._tag === 'Left' ? defaultTerms : terms.right)
+  return handleOf(engine, queued, submitForked(engine, queued, options))
 }
 
 export const offer = <E, A>(

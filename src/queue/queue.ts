@@ -3,11 +3,12 @@ import { defaultTerms, type Job, type Terms } from '../core/job'
 import { isIdle, nextRound, waitingJobs } from '../core/queries'
 import type { InvalidOptions } from '../errors'
 import { read } from '../options/codec'
-import { delayDuration } from '../options/duration'
+import { delayDuration, millis } from '../options/duration'
 import { changesFor, JobOptions, QueueOptions, QueueSettings, termsFor } from '../options/queue'
 import { readArgument } from '../options/rule'
 import { keyRule } from '../options/settings'
 import { failing, orThrow, right, type Result } from '../result'
+import { Timer } from '../runtime/timer'
 import type { Condition } from './observers'
 import { Engine } from './engine'
 import type { EventOf, QueueEvent } from './events'
@@ -33,8 +34,23 @@ export const unsafeMakeQueue = (options?: QueueOptions): Queue => orThrow(makeQu
 
 const isEmpty: Condition = (state) => state.waiting === 0
 
+function close(engine: Engine): Promise<void> {
+  const { closeWithin, grace } = engine.options
+  return new Promise((resolve) => {
+    let timer: Timer | undefined
+    function cancelTheRest(): void {
+      if (grace !== undefined) timer = Timer.after(millis(grace), () => resolve())
+      engine.send({ _tag: 'Abort', cause: 'the queue did not finish within its closeWithin' })
+    }
+    if (closeWithin !== undefined) timer = Timer.after(millis(closeWithin), cancelTheRest)
+    engine.send({ _tag: 'Close' })
+    engine.when(isIdle, () => resolve(timer?.cancel()))
+  })
+}
+
 export function queueOn(engine: Engine): Queue {
   const until = (condition: Condition) => () => new Promise<void>((resolve) => engine.when(condition, resolve))
+  let closed: Promise<void> | undefined
   const runOn = (terms: Terms) => ((task) => () => engine.run(terms, task)) as Queue['run']
 
   function startByHand(
@@ -66,10 +82,7 @@ export function queueOn(engine: Engine): Queue {
     pause: () => engine.send({ _tag: 'Pause' }),
     resume: () => engine.send({ _tag: 'Resume' }),
     clear: () => engine.send({ _tag: 'Clear', cause: 'the queue was cleared' }),
-    close() {
-      engine.send({ _tag: 'Close' })
-      return until(isIdle)()
-    },
+    close: () => (closed ??= close(engine)),
     flush: () => startByHand('Flush', waitingJobs(engine.state())).then(() => undefined),
     startNext() {
       const state = engine.state()

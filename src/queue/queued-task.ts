@@ -2,15 +2,17 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { QueueError } from '../errors'
 import type { Result } from '../result'
 import { Context, CONTEXT_OPTIONS, CONTEXT_TYPE } from '../runtime/context'
+import { host } from '../runtime/host'
 import type { Payload } from '../runtime/interpreter'
 import type { Scope } from '../runtime/scope'
+import { isDefect, report } from '../runtime/unhandled'
 
 type Answer = (result: Result) => void
 
 /** A job's outcome, kept for those who read it through a handle or wait for a flush. */
 export class KeptOutcome {
   handle: object | undefined = undefined
-  private outcome: Result | undefined = undefined
+  outcome: Result | undefined = undefined
   private readers: Set<Answer> | undefined = undefined
 
   /** `unread` is true for a job with no caller, until somebody has seen its outcome. */
@@ -82,4 +84,11 @@ export class QueuedTask extends Context implements Payload {
     caller?.(result)
     this.kept?.set(result)
   }
+}
+
+/** Reports a forked job's `Defect`. As with a rejected promise, a reader has until the end of the turn. */
+export function reportIfUnread({ kept }: QueuedTask): void {
+  const error = kept?.unread && kept.outcome?._tag === 'Left' ? kept.outcome.left : undefined
+  if (isDefect(error))
+    host.turn(() => kept?.unread && report('a forked job failed, and nobody has read its result', error))
 }

@@ -29,11 +29,11 @@ export function errorFor({ reason, job, waiting, running }: Failure, origin: Ori
       return new QueueFull(waiting, running, { ...origin, group: reason.group })
     case 'Closed':
       return Object.defineProperty(new QueueClosed(origin), CLOSED_QUEUE, { value: queue })
-    case 'TooCostly':
-      return new InvalidOptions(
-        [mismatch('cost', `at most the rate's limit of ${reason.limit}`, job.terms.cost)],
-        origin
-      )
+    case 'TooCostly': {
+      const { limit, of: option = 'cost' } = reason
+      const expected = `at most the ${option === 'cost' ? "rate's limit" : 'concurrency'} of ${limit}`
+      return new InvalidOptions([mismatch(option, expected, job.terms[option])], origin)
+    }
     case 'BrokenDiscipline':
       return new Defect(reason.cause, origin)
   }

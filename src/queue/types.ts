@@ -65,6 +65,9 @@ export interface QueueStats {
   readonly limitedBy?: 'concurrency' | 'rate' | 'spacing' | 'hold' | 'pause' | 'key' | 'group' | 'delay' | undefined
 }
 
+/** A task whose outcome a `finalCost` for `SeenE` and `SeenA` can take. See `Retriable` for why the types are named twice. */
+export type Costed<SeenE, SeenA, E, A> = TaskEither<SeenE | QueueError, SeenA> & TaskEither<E, A>
+
 /** Runs tasks under shared limits. Every member works unbound, so it can go straight into a `pipe`. */
 export interface Queue {
   /** Present if it was given one. */
@@ -74,11 +77,16 @@ export interface Queue {
   /** The task, made to wait for its turn each time it is run. */
   readonly run: <E, A>(task: TaskEither<E, A>) => TaskEither<E | QueueError, A>
   /** As `run`, with options for the job. */
-  readonly runWith: (options: JobOptions) => <E, A>(task: TaskEither<E, A>) => TaskEither<E | QueueError, A>
+  readonly runWith: <SeenE = unknown, SeenA = unknown>(
+    options: JobOptions<SeenE, SeenA>
+  ) => <E, A>(task: Costed<SeenE, SeenA, E, A>) => TaskEither<E | QueueError, A>
   /** Adds a job outside the caller's scope, and gives its handle. If it is refused, that is its result. */
-  readonly fork: <E, A>(task: TaskEither<E, A>, options?: JobOptions) => IO<Job<E, A>>
+  readonly fork: <E, A>(task: TaskEither<E, A>, options?: NoInfer<JobOptions<E, A>>) => IO<Job<E, A>>
   /** As `fork`, but waits for room in a full queue. Offers are accepted in the order they were made. */
-  readonly offer: <E, A>(task: TaskEither<E, A>, options?: JobOptions) => TaskEither<QueueError, Job<E, A>>
+  readonly offer: <E, A>(
+    task: TaskEither<E, A>,
+    options?: NoInfer<JobOptions<E, A>>
+  ) => TaskEither<QueueError, Job<E, A>>
 
   /** Starts no more jobs. Those that run go on. */
   readonly pause: IO<void>
@@ -86,7 +94,7 @@ export interface Queue {
   readonly resume: IO<void>
   /** Gives every waiting job `Cancelled`. */
   readonly clear: IO<void>
-  /** Refuses new jobs with `QueueClosed`, and finishes the accepted ones, even if paused. */
+  /** Refuses new jobs with `QueueClosed`, and finishes the accepted ones, even if paused. See also `closeWithin`. */
   readonly close: Task<void>
   /**
    * Starts all waiting jobs now, past every limit but their keys, and waits for their outcomes.

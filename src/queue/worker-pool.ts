@@ -42,7 +42,7 @@ export interface WorkerPool<I, E, A> extends Pick<
   /** Gives the input to the worker that has been free the longest, once there is one. */
   readonly run: (input: I) => TaskEither<E | QueueError, A>
   /** As `run`, with options for the job. Its `data` is the input, unless you give other. */
-  readonly runWith: (options: JobOptions) => (input: I) => TaskEither<E | QueueError, A>
+  readonly runWith: (options: JobOptions<E, A>) => (input: I) => TaskEither<E | QueueError, A>
   /** Adds a worker. As in the first list, a function given twice is two workers. */
   readonly add: (worker: PoolWorker<I, E, A>) => IO<void>
   /** Gives the worker no more inputs, and resolves when it has finished the one it has. With no workers, jobs wait. */

@@ -1,16 +1,35 @@
 // The current scope. It cannot be a parameter, since fp-ts calls a task with no arguments, and a microtask late.
-import { globals } from './globals'
+import { scopes, VERSION } from './globals'
 import { asyncHooks } from './host'
 import type { Scope } from './scope'
 
+/**
+ * All versions use one storage, so that one's clean-up is outside another's cancelled scope. To each, a scope of
+ * another version counts as none. `ended` says that to 1.1.
+ */
+type Stored = { readonly version: string; readonly scope: Scope; readonly ended: true } | undefined
+
+const stored = (): Stored => (scopes.storage === undefined ? scopes.calling : scopes.storage.getStore()) as Stored
+
 export function currentScope(): Scope | undefined {
-  const scope = globals.scopes.getStore() as Scope | undefined
-  return scope === undefined || scope.ended ? undefined : scope
+  const entry = stored()
+  return entry?.version === VERSION && !entry.scope.ended ? entry.scope : undefined
 }
 
 /** Calls `f` in `scope`. Work in no scope never starts the storage, which before Node 24 slows every promise. */
-export const within = <A, B>(scope: Scope | undefined, f: (argument: A) => B, argument: A): B =>
-  globals.scopes.getStore() === scope ? f(argument) : globals.scopes.run(scope, f, argument)
+export function within<A, B>(scope: Scope | undefined, f: (argument: A) => B, argument: A): B {
+  const outer = stored()
+  if (scope === undefined ? outer === undefined : outer?.scope === scope) return f(argument)
+  const entry: Stored = scope && { version: VERSION, scope, ended: true }
+  scopes.used = true
+  if (scopes.storage !== undefined) return scopes.storage.run(entry, f, argument)
+  scopes.calling = entry
+  try {
+    return f(argument)
+  } finally {
+    scopes.calling = outer
+  }
+}
 
 class NoContext {
   constructor(_type: string, _options: object) {}

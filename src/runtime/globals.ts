@@ -1,32 +1,9 @@
-// All the state that belongs to the whole process. Installed copies of one version share it, and so share scopes.
+// All the state that belongs to the whole process. Installed copies of one version share it.
 import { asyncHooks } from './host'
 
 export const VERSION = '1.1.0'
 
 type Callback = () => void
-
-/** The part of `AsyncLocalStorage` that we use. */
-interface Storage {
-  getStore(): unknown
-  run<A, B>(value: unknown, f: (argument: A) => B, argument: A): B
-}
-
-/** For a browser: the value is known only while `run` is on the stack. */
-function stackStorage(): Storage {
-  let current: unknown
-  return {
-    getStore: () => current,
-    run(value, f, argument) {
-      const outer = current
-      current = value
-      try {
-        return f(argument)
-      } finally {
-        current = outer
-      }
-    }
-  }
-}
 
 export interface HeldCallback {
   readonly callback: Callback
@@ -35,8 +12,6 @@ export interface HeldCallback {
 
 /** Each field is used by the module that its comment names, and explained there. */
 const initialGlobals = () => ({
-  // context.ts
-  scopes: (asyncHooks ? new asyncHooks.AsyncLocalStorage() : stackStorage()) as Storage,
   // call.ts
   stack: { depth: 0 },
   // cancellation.ts
@@ -72,7 +47,16 @@ export const globals = /* @__PURE__ */ sharedByCopies(
   /* @__PURE__ */ initialGlobals()
 )
 
-/** Those given to `onUnhandled`. Every version since 1.1 shares this record, so its name and shape must not change. */
+// Every version since 1.1 shares these two records, so their names and shapes must not change.
+
+/** Where the current scope is kept: in an `AsyncLocalStorage`, or with none, in `calling` during a call. */
+export const scopes = /* @__PURE__ */ sharedByCopies(asyncHooks ? 'v1.scopes' : 'v1.scopes-on-the-stack', {
+  storage: asyncHooks && new asyncHooks.AsyncLocalStorage<unknown>(),
+  used: false,
+  calling: undefined as unknown
+})
+
+/** Those given to `onUnhandled`. */
 export const handlers = /* @__PURE__ */ sharedByCopies('v1.handlers', {
   all: /* @__PURE__ */ new Set<(what: string, error: unknown) => void>(),
   busy: false

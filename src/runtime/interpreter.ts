@@ -28,12 +28,14 @@ export interface Owner<P> {
   /** For errors. */
   readonly name?: string | undefined
   /** The scope that all the jobs are in. */
-  readonly scope?: Scope
+  readonly scope?: Scope | undefined
   readonly awaitLeftovers: boolean | undefined
   /** Gets every command. It answers the callers; to start tasks and to keep time is left to the interpreter. */
   obey(command: Command<P, Result>, input: Input<P, Result>): void
   /** Called whenever no callback is pending and no waiting job can start. */
   proceed(): void
+  /** What a job really cost, if its `cost` was an estimate. It may call user code. */
+  finalCost?(job: Job<P>, result: Result): number | undefined
   /** Called when nothing of a job runs any more, just before its slot is freed. */
   onEnd?(job: Job<P>): void
 }
@@ -99,23 +101,24 @@ export class Interpreter<P extends Payload> {
   }
 
   private onResult(job: Job<P>, result: Result): void {
-    const now = this.clock.now()
     job.payload.scope?.end()
-    if (mustYield(now - this.clock.offset)) hold(() => this.finish(job, result, this.clock.now()))
-    else this.finish(job, result, now)
+    const cost = job.terms.finalCost && this.owner.finalCost?.(job, result)
+    const now = this.clock.now()
+    if (mustYield(now - this.clock.offset)) hold(() => this.finish(job, result, cost, this.clock.now()))
+    else this.finish(job, result, cost, now)
   }
 
-  private finish(job: Job<P>, result: Result, now: number): void {
+  private finish(job: Job<P>, result: Result, cost: number | undefined, now: number): void {
     const { scope } = job.payload
     if (result._tag === 'Left' && isAnswered(this.state, job)) discard(result, scope)
-    if (!this.owner.awaitLeftovers || scope?.hasLeftovers !== true) return this.end(job, result, now)
-    scope.onEmpty = () => this.end(job, result, this.clock.now())
-    this.driver.send({ _tag: 'Linger', now, job, result })
+    if (!this.owner.awaitLeftovers || scope?.hasLeftovers !== true) return this.end(job, result, cost, now)
+    scope.onEmpty = () => this.end(job, result, cost, this.clock.now())
+    this.driver.send({ _tag: 'Linger', now: this.clock.now(), job, result })
   }
 
-  private end(job: Job<P>, result: Result, now: number): void {
+  private end(job: Job<P>, result: Result, cost: number | undefined, now: number): void {
     this.owner.onEnd?.(job)
     // A callback above may have sent an input of its own, and time must not go back.
-    this.driver.send({ _tag: 'End', now: Math.max(now, this.state.now), job, result })
+    this.driver.send({ _tag: 'End', now: Math.max(now, this.state.now), job, result, cost })
   }
 }

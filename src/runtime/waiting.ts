@@ -2,6 +2,7 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { Cancelled } from '../errors'
 import { left, right } from '../result'
 import { Scope } from './scope'
+import { onAbort } from './signals'
 import { hold, mustYield } from './time-slice'
 import { Timer } from './timer'
 
@@ -33,14 +34,22 @@ export function waitIn<E, A>(
   })
 }
 
-export const sleepIn = (scope: Scope | undefined, ms: number): Promise<Either<Cancelled, void>> =>
+/** Sleeps, unless `scope` is cancelled. If `stop` aborts, the sleep is simply over. */
+export const sleepIn = (scope: Scope | undefined, ms: number, stop?: AbortSignal): Promise<Either<Cancelled, void>> =>
   waitIn<never, void>(scope, (answer) => {
-    const timer = Timer.after(ms, () => answer(right(undefined)))
-    return () => timer.cancel()
+    const wake = (): void => answer(right(release()))
+    const timer = Timer.after(ms, wake)
+    const unlisten = stop && onAbort(stop, { cancel: wake })
+    function release(): void {
+      timer.cancel()
+      unlisten?.()
+    }
+    return release
   })
 
 /** Between two rounds of a loop: sleeps, or with no time to wait, yields to the event loop if the time slice is spent. */
-export function sleepOrYield(scope: Scope | undefined, ms: number): Promise<unknown> | undefined {
-  if (ms > 0) return sleepIn(scope, ms)
+export function sleepOrYield(scope: Scope | undefined, ms: number, stop?: AbortSignal): Promise<unknown> | undefined {
+  if (stop?.aborted) return undefined
+  if (ms > 0) return sleepIn(scope, ms, stop)
   return mustYield() ? new Promise<void>(hold) : undefined
 }

@@ -40,12 +40,12 @@ export class Reader<I> {
   constructor(
     private readonly source: Boxed<I>,
     readonly items: I[] | undefined,
-    private readonly iterator?: Iterator<I> | AsyncIterator<I>,
+    private iterator?: Iterator<I> | AsyncIterator<I>,
     readonly isAsync: boolean = false
   ) {}
 
   next(): unknown {
-    return this.iterator?.next()
+    return (this.iterator ??= this.items?.values())?.next()
   }
 
   /** Notes that a source which can be read only once has been. */
@@ -84,6 +84,8 @@ export function openSource<I>(source: Source<I>): Either<Fault, Reader<I>> {
     // A copy, so that the total stays true whatever happens to the collection.
     if (Array.isArray(source) || source instanceof Set || source instanceof Map)
       return right(new Reader(boxed, [...source] as I[]))
+    // `chunk` cannot return a Left, so with bad options it carries its error to here.
+    if ('invalid' in boxed && boxed.invalid instanceof InvalidOptions) return left(boxed.invalid)
     if (spent.has(boxed)) return left(new InvalidOptions([SPENT]))
     const later = boxed.getReader ? iterateWebStream(boxed.getReader()) : boxed[Symbol.asyncIterator]?.()
     const iterator = later ?? boxed[Symbol.iterator]?.()

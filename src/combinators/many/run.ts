@@ -51,6 +51,9 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
   private readonly interpreter: Interpreter<Item<I>>
   private unseen: Unseen | undefined = undefined
   private answered = false
+  /** False once it has its answer, or has been stopped. */
+  private takesItems = true
+  private submitted = 0
   private succeeded = 0
   private failed = 0
 
@@ -86,7 +89,7 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
     const { feeder, reader, plan } = this
     const { state } = this.interpreter
     if (this.answered) return this.endScopeIfDone()
-    if (!feeder.canRead) return
+    if (!this.takesItems || !feeder.canRead) return
     const hasRoom = hasVacancy(state) && (reader.items !== undefined || state.waiting < READ_AHEAD)
     if (hasRoom && plan.wantsMore?.(feeder.count) !== false) feeder.read()
     else feeder.endBurst()
@@ -95,15 +98,17 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
   onItem(item: I, index: number): void {
     const { driver, clock, state } = this.interpreter
     const { keyOf, vet } = this.plan
-    if (!this.answered && this.reader.items === undefined) this.finish(vet?.(item, index))
+    if (this.takesItems && this.reader.items === undefined) this.finish(vet?.(item, index))
     let key: Key | undefined
     try {
-      if (!this.answered) key = keyOf && checkedKey("an item's key", keyOf(item))
+      if (this.takesItems) key = keyOf && checkedKey("an item's key", keyOf(item))
     } catch (cause) {
+      this.submitted++
       driver.defer(() => this.settle(defect(cause), item, index, state.running))
       return driver.flush()
     }
-    if (this.answered) return
+    if (!this.takesItems) return
+    this.submitted++
     const terms = key === undefined ? defaultTerms : { ...defaultTerms, key }
     // Time matters to a new item only under a rate or a spacing, and to read the clock costs a fifth of an item.
     const now = state.limits === undefined ? state.now : clock.now()
@@ -115,7 +120,7 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
   }
 
   onSourceError(cause: unknown): void {
-    if (this.answered) discard(defect(cause), this.scope)
+    if (!this.takesItems) discard(defect(cause), this.scope)
     else if (this.plan.onBrokenSource === undefined) this.finish(defect(cause))
     else this.plan.onBrokenSource(new Defect(cause))
     this.conclude()
@@ -155,9 +160,25 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
 
   private conclude(): void {
     if (this.answered) return
-    const answer = this.plan.conclude(this.feeder.total - this.succeeded - this.failed)
+    const total = this.takesItems ? this.feeder.total : this.submitted
+    const answer = this.plan.conclude(total - this.succeeded - this.failed)
     if (answer !== undefined) this.unseen = undefined
     this.finish(answer)
+  }
+
+  /** Starts no more items, and concludes once those that run have ended. */
+  stop(): void {
+    const { driver, clock, state } = this.interpreter
+    this.closeSource()
+    this.submitted -= state.waiting
+    driver.defer(() => this.conclude())
+    driver.send({ _tag: 'Clear', now: clock.now(), cause: undefined })
+  }
+
+  private closeSource(): void {
+    const wasOpen = this.takesItems
+    this.takesItems = false
+    if (wasOpen) this.feeder.close()
   }
 
   /** Gives the answer, if it is one and the first: closes the source, and cancels all that waits or runs. */
@@ -166,7 +187,7 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
     const { driver, clock, state } = this.interpreter
     this.answered = true
     clock.stop()
-    this.feeder.close()
+    this.closeSource()
     this.resolve(answer)
     const { waiting, running } = state
     if (waiting > 0 || running > 0 || this.feeder.isReading) {

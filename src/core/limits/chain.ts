@@ -58,6 +58,9 @@ export function lift<P>(draft: Draft<P>): void {
     succeed(draft, place, draft.limits?.[place]?.lift(draft, after(draft, place)))
 }
 
+export const slotsInUse = <P>({ running, limits }: State<P>): number =>
+  limits?.reduce((sum, limit) => sum + (limit?.extraSlots ?? 0), running) ?? running
+
 /** Whether a rate or a spacing counts the job's start. */
 export const isPaced = <P>(state: State<P>, job: Job<P>): boolean =>
   state.limits?.some((limit) => limit?.paces?.(job, state)) === true

@@ -66,9 +66,10 @@ class Delays<P> implements Limit<P> {
   // An offer that must wait where no job may would block the offers behind it for ever.
   refusal(job: Job<P>, { controls }: Outlook<P>, accepted: boolean): Reason | undefined {
     if (accepted || delayOf(job) === 0) return undefined
-    const { group } = job.terms
+    const { group, groupLimits } = job.terms
+    const { capacity = controls.perGroup.capacity } = groupLimits ?? {}
     if (controls.capacity === 0) return { _tag: 'Full' }
-    return group !== undefined && controls.perGroup.capacity === 0 ? { _tag: 'Full', group } : undefined
+    return group !== undefined && capacity === 0 ? { _tag: 'Full', group } : undefined
   }
 
   lift(): Limit<P> {

@@ -1,13 +1,18 @@
 // One group: a scheduler in small. It has a line of its own under the same discipline, and shows the main line only
 // its first job, and only while its limits would let that start. So a blocked group costs the others nothing.
 import * as Sorted from '../collections/sorted'
-import { byId, byOrder, type Job, type Key } from '../job'
+import { byId, byOrder, slotsOf, type GroupChanges, type Job, type Key } from '../job'
+import type { Reason } from '../protocol'
 import type { Move, Next, Outlook } from './limit'
 import { Pace } from './pace'
+import { tooManySlots } from './slots'
 
 export interface Group<P> {
   readonly name: Key
+  /** Its limits over `perGroup`, as its latest job gave them. */
+  readonly own: GroupChanges | undefined
   readonly waiting: number
+  /** The slots that its jobs hold. */
   readonly running: number
   readonly heldUntil: number
   readonly pace: Pace<P>
@@ -21,12 +26,19 @@ export interface Group<P> {
   readonly blockedUntil: number | undefined
 }
 
-export const newGroup = <P>(name: Key, { now, controls }: Outlook<P>): Group<P> => ({
+export const limitOf = <Name extends keyof GroupChanges>(
+  { own }: Pick<Group<unknown>, 'own'>,
+  name: Name,
+  { controls }: { readonly controls: { readonly perGroup: Required<GroupChanges> } }
+): Required<GroupChanges>[Name] => (own?.[name] ?? controls.perGroup[name]) as Required<GroupChanges>[Name]
+
+export const newGroup = <P>(name: Key, own: GroupChanges | undefined, { now, controls }: Outlook<P>): Group<P> => ({
   name,
+  own,
   waiting: 0,
   running: 0,
   heldUntil: -Infinity,
-  pace: new Pace<P>().rated(controls.perGroup.rates, now),
+  pace: new Pace<P>().rated(own?.rates ?? controls.perGroup.rates, now),
   line: controls.discipline.empty,
   express: Sorted.empty,
   offers: Sorted.empty,
@@ -41,7 +53,7 @@ export const firstOf = <P>({ express, line }: Group<P>, { controls }: Outlook<P>
 /** The time from which the group lets a job start. */
 export function opensAt<P>(group: Group<P>, job: Job<P>, outlook: Outlook<P>): number {
   const first = firstOf(group, outlook) ?? job
-  if (first.id !== job.id || group.running >= outlook.controls.perGroup.concurrency) return Infinity
+  if (first.id !== job.id || group.running + slotsOf(job) > limitOf(group, 'concurrency', outlook)) return Infinity
   return Math.max(group.heldUntil, group.pace.obstacle(job, outlook)?.until ?? -Infinity)
 }
 
@@ -54,6 +66,7 @@ export type Draft<P> = { -readonly [Field in keyof Group<P>]: Group<P>[Field] }
 /** A copy to assign to. Written out, as the scheduler's is, since a spread is several times slower. */
 export const draftOf = <P>(group: Group<P>): Draft<P> => ({
   name: group.name,
+  own: group.own,
   waiting: group.waiting,
   running: group.running,
   heldUntil: group.heldUntil,
@@ -81,7 +94,7 @@ export function follow<P>(group: Draft<P>, move: Move, job: Job<P>, outlook: Out
     next(move, job)
   } else {
     group.waiting += Number(move === 'accepted') - Number(move === 'dropped' || move === 'started')
-    group.running += Number(move === 'started') - Number(move === 'freed')
+    group.running += (Number(move === 'started') - Number(move === 'freed')) * slotsOf(job)
     group.pace = group.pace.follow(move, job, outlook, next)
   }
 }
@@ -93,17 +106,20 @@ function swap<P>(old: Job<P> | undefined, shown: Job<P> | undefined, show: Move,
   if (old !== undefined) next(hide, old)
 }
 
+export const refusalOf = <P>(group: Group<P>, job: Job<P>, outlook: Outlook<P>): Reason | undefined =>
+  group.pace.refusal(job) ?? tooManySlots(job, limitOf(group, 'concurrency', outlook))
+
 // One that is too costly is shown too, to be refused.
 const showsAt = <P>(group: Group<P>, job: Job<P>, outlook: Outlook<P>): number =>
-  group.pace.refusal(job) === undefined ? opensAt(group, job, outlook) : outlook.now
+  refusalOf(group, job, outlook) === undefined ? opensAt(group, job, outlook) : outlook.now
 
 /** Shows the scheduler the job and the offer that it may take now, and no others. */
 export function review<P>(group: Draft<P>, outlook: Outlook<P>, next: Next<P>): void {
-  const { now, controls } = outlook
+  const { now } = outlook
   const job = firstOf(group, outlook)
   const offer = Sorted.first(group.offers)
   const jobAt = job && showsAt(group, job, outlook)
-  const { capacity } = controls.perGroup
+  const capacity = limitOf(group, 'capacity', outlook)
   const offerAt = offer && (group.waiting < capacity ? now : capacity === 0 ? showsAt(group, offer, outlook) : Infinity)
   const shownJob = (jobAt ?? Infinity) <= now ? job : undefined
   const shownOffer = (offerAt ?? Infinity) <= now ? offer : undefined

@@ -3,7 +3,19 @@ import * as Sorted from '../collections/sorted'
 import * as Tree from '../collections/tree'
 import { compareKeys, type Job, type Key } from '../job'
 import type { Input, Reason } from '../protocol'
-import { draftOf, expiresAt, firstOf, follow, newGroup, opensAt, review, type Draft, type Group } from './group'
+import {
+  draftOf,
+  expiresAt,
+  firstOf,
+  follow,
+  limitOf,
+  newGroup,
+  opensAt,
+  refusalOf,
+  review,
+  type Draft,
+  type Group
+} from './group'
 import type { Kind, Limit, Move, Next, Obstacle, Outlook } from './limit'
 
 interface Mark {
@@ -70,10 +82,10 @@ class Groups<P> implements Limit<P> {
     return first && { by: 'group', until: first.at }
   }
 
-  private named(name: Key, outlook: Outlook<P>): Group<P> {
+  private named(name: Key, outlook: Outlook<P>, job?: Job<P>): Group<P> {
     if (this.inHand?.name === name) return this.inHand
     const known = Tree.find(this.busy.byName, name, hasName) ?? Tree.find(this.idle.byName, name, hasName)
-    return known?.group ?? newGroup(name, outlook)
+    return known?.group ?? newGroup(name, job?.terms.groupLimits, outlook)
   }
 
   private allBusy(): Index<P> {
@@ -97,16 +109,25 @@ class Groups<P> implements Limit<P> {
 
   prepare(input: Input<P>, outlook: Outlook<P>, next: Next<P>): Limit<P> {
     const { now } = outlook
+    const { maxHold } = outlook.controls
     const idle = withoutExpired(this.idle, now)
     let groups = idle === this.idle ? this : new Groups(this.busy, idle, this.inHand)
     if (input._tag === 'HoldGroup') {
       const group = draftOf(groups.named(input.group, outlook))
-      group.heldUntil = Math.max(group.heldUntil, now + input.duration)
+      group.heldUntil = Math.max(group.heldUntil, now + Math.min(input.duration, maxHold))
       groups = groups.with(group, outlook, next)
-    } else if (input._tag === 'Configure' && input.changes.perGroup !== undefined) {
-      const { rates } = input.changes.perGroup
-      for (const { group } of Tree.toArray(idle.byName, Tree.toArray(this.allBusy().byName)))
-        groups = groups.with({ ...group, pace: group.pace.rated(rates, now) }, outlook, next)
+    } else if (input._tag === 'Configure' && (input.changes.perGroup ?? input.changes.maxHold) !== undefined) {
+      for (const { group } of Tree.toArray(idle.byName, Tree.toArray(this.allBusy().byName))) {
+        const pace = group.own?.rates ? group.pace : group.pace.rated(input.changes.perGroup?.rates, now)
+        groups = groups.with({ ...group, pace, heldUntil: Math.min(group.heldUntil, now + maxHold) }, outlook, next)
+      }
+    } else if ('terms' in input && input.terms.group !== undefined) {
+      const group = groups.named(input.terms.group, outlook)
+      const own = input.terms.groupLimits
+      if (own !== group.own) {
+        const pace = group.pace.rated(limitOf({ own }, 'rates', outlook), now)
+        groups = groups.with({ ...group, own, pace }, outlook, next)
+      }
     }
     for (let due = Sorted.first(groups.busy.byTime); due && due.at <= now; due = Sorted.first(groups.busy.byTime))
       groups = groups.with(draftOf(groups.named(due.name, outlook)), outlook, next)
@@ -119,32 +140,31 @@ class Groups<P> implements Limit<P> {
       next(move, job)
       return this
     }
-    const group = draftOf(this.named(name, outlook))
+    const group = draftOf(this.named(name, outlook, job))
     follow(group, move, job, outlook, next)
     return this.with(group, outlook, next)
   }
 
   obstacle(job: Job<P>, outlook: Outlook<P>, accepted: boolean): Obstacle | undefined {
     const { group } = job.terms
-    const until = accepted || group === undefined ? -Infinity : opensAt(this.named(group, outlook), job, outlook)
+    const until = accepted || group === undefined ? -Infinity : opensAt(this.named(group, outlook, job), job, outlook)
     return until > outlook.now ? { by: 'group', until } : undefined
   }
 
-  refusal({ terms }: Job<P>, { controls }: Outlook<P>): Reason | undefined {
-    if (terms.group === undefined) return undefined
-    for (const { limit, burst = limit } of controls.perGroup.rates)
-      if (terms.cost > burst) return { _tag: 'TooCostly', limit: burst }
-    return undefined
+  refusal(job: Job<P>, outlook: Outlook<P>): Reason | undefined {
+    const { group } = job.terms
+    return group === undefined ? undefined : refusalOf(this.named(group, outlook, job), job, outlook)
   }
 
-  paces({ terms }: Job<P>, { controls }: Outlook<P>): boolean {
-    return terms.group !== undefined && controls.perGroup.rates.length > 0
+  paces(job: Job<P>, outlook: Outlook<P>): boolean {
+    const { group } = job.terms
+    return group !== undefined && this.named(group, outlook, job).pace.paces()
   }
 
-  fullness({ terms: { group } }: Job<P>, outlook: Outlook<P>): Reason | undefined {
-    const { capacity } = outlook.controls.perGroup
-    const isFull = group !== undefined && capacity < Infinity && this.named(group, outlook).waiting >= capacity
-    return isFull ? { _tag: 'Full', group } : undefined
+  fullness(job: Job<P>, outlook: Outlook<P>): Reason | undefined {
+    const name = job.terms.group
+    const group = name === undefined ? undefined : this.named(name, outlook, job)
+    return group && group.waiting >= limitOf(group, 'capacity', outlook) ? { _tag: 'Full', group: name } : undefined
   }
 
   lift(outlook: Outlook<P>, next: Next<P>): undefined {

@@ -27,7 +27,10 @@ export type Next<P> = (move: Move, job: Job<P>) => void
 /** What a limit may know of the scheduler. */
 export interface Outlook<P> {
   readonly now: number
+  readonly running: number
   readonly controls: {
+    readonly concurrency: number
+    readonly maxHold: number
     readonly discipline: SafeDiscipline<P>
     readonly capacity: number
     readonly perGroup: Required<GroupChanges>
@@ -56,6 +59,8 @@ export interface Limit<P> {
   paces?(job: Job<P>, outlook: Outlook<P>): boolean
   /** Why there is no room for it to wait. */
   fullness?(job: Job<P>, outlook: Outlook<P>): Reason | undefined
+  /** The slots that running jobs hold beyond one each. */
+  readonly extraSlots?: number
   /** If it keeps jobs back: why, and when to look again. */
   readonly keeping?: Obstacle | undefined
   /** For listing the waiting jobs: passes on those that it keeps, and leaves a limit only if time alone frees them. */

@@ -1,4 +1,4 @@
-import type { History, Meter, Open } from './meter'
+import type { History, Meter } from './meter'
 import { noHistory } from './window'
 
 /** The least time, `per`, between two starts of any cost. */
@@ -16,12 +16,16 @@ export class Spacing implements Meter {
     return this.lastAt + this.per
   }
 
-  notBefore(_cost: number, open: Open): number {
-    return open.count > 0 && this.per > 0 ? Infinity : this.idleAt
+  notBefore(_cost: number, open: number): number {
+    return open > 0 && this.per > 0 ? Infinity : this.idleAt
   }
 
   spend(_cost: number, now: number): Meter {
     return new Spacing(this.per, now)
+  }
+
+  correct(): Meter {
+    return this
   }
 
   history(): History {

@@ -25,12 +25,14 @@ export interface State<E> {
   readonly openings: number
   readonly openedAt: number
   readonly openFor: number
-  readonly probing: boolean
+  /** When the latest probe was let through, unless it has been withdrawn. */
+  readonly probedAt: number | undefined
 }
 
 export type Input<C, E> = { readonly now: number } & (
   | { readonly _tag: 'Ask'; readonly caller: C }
-  | { readonly _tag: 'Succeeded' | 'Withdrawn'; readonly era: number }
+  | { readonly _tag: 'Succeeded'; readonly era: number }
+  | { readonly _tag: 'Withdrawn'; readonly era: number; readonly askedAt: number }
   | { readonly _tag: 'Failed'; readonly era: number; readonly error: E }
   /** The answer to `Time`. */
   | { readonly _tag: 'OpenFor'; readonly duration: number }
@@ -39,7 +41,7 @@ export type Input<C, E> = { readonly now: number } & (
 
 export type Command<C, E> =
   | { readonly _tag: 'Allow'; readonly caller: C; readonly era: number }
-  | { readonly _tag: 'Deny'; readonly caller: C; readonly retryAfter: number }
+  | { readonly _tag: 'Deny'; readonly caller: C; readonly retryAfter: number; readonly cause: E | undefined }
   /** Say how long this opening lasts. That may be random, so it is not decided here. */
   | { readonly _tag: 'Time'; readonly attempt: number; readonly error: E | undefined }
   | { readonly _tag: 'Changed'; readonly phase: Phase }
@@ -61,13 +63,14 @@ export const initial = <E>(threshold: Threshold): State<E> => ({
   openings: 0,
   openedAt: 0,
   openFor: 0,
-  probing: false
+  probedAt: undefined
 })
 
 function become<C, E>(state: State<E>, phase: Phase, ...first: Array<Command<C, E>>): Stepped<C, E> {
   const { threshold, era, openedAt, openFor } = state
   const openings = phase === 'closed' ? 0 : state.openings
-  const next = { ...initial<E>(threshold), phase, era: era + 1, openings, openedAt, openFor }
+  const lastFailure = phase === 'closed' ? undefined : state.lastFailure
+  const next = { ...initial<E>(threshold), phase, era: era + 1, openings, openedAt, openFor, lastFailure }
   return [next, [...first, { _tag: 'Changed', phase }]]
 }
 
@@ -93,10 +96,11 @@ function record<C, E>(state: State<E>, failed: boolean, now: number): Stepped<C,
 }
 
 function ask<C, E>(state: State<E>, caller: C, now: number): Stepped<C, E> {
-  const { phase, era, openedAt, openFor, probing } = state
-  if (phase === 'open') return [state, [{ _tag: 'Deny', caller, retryAfter: openedAt + openFor - now }]]
-  if (probing) return [state, [{ _tag: 'Deny', caller, retryAfter: openFor }]]
-  return [phase === 'halfOpen' ? { ...state, probing: true } : state, [{ _tag: 'Allow', caller, era }]]
+  const { phase, era, openedAt, openFor, probedAt = -Infinity, lastFailure: cause } = state
+  if (phase === 'open') return [state, [{ _tag: 'Deny', caller, retryAfter: openedAt + openFor - now, cause }]]
+  // A probe may never end, so in time another is let through. The first of them to end decides.
+  if (now < probedAt + openFor) return [state, [{ _tag: 'Deny', caller, retryAfter: openFor, cause }]]
+  return [phase === 'halfOpen' ? { ...state, probedAt: now } : state, [{ _tag: 'Allow', caller, era }]]
 }
 
 /** It asks for no timer: an opening is found to be over by the next input. */
@@ -111,5 +115,6 @@ export function step<C, E>(state: State<E>, input: Input<C, E>): Stepped<C, E> {
   if (input._tag === 'OpenFor') return [{ ...state, openFor: input.duration }, []]
   if (input._tag === 'Look' || input.era !== state.era) return [state, []]
   if (input._tag === 'Failed') return record({ ...state, lastFailure: input.error }, true, now)
-  return input._tag === 'Succeeded' ? record(state, false, now) : [{ ...state, probing: false }, []]
+  if (input._tag === 'Succeeded') return record(state, false, now)
+  return [input.askedAt === state.probedAt ? { ...state, probedAt: undefined } : state, []]
 }

@@ -1,20 +1,22 @@
 // No group passes a limit of its own.
 import { QueueFull, type Key } from '../../index'
+import { millis } from '../../options/duration'
 import type { Check } from './law'
-import { overRates, startsAtOnce } from './limits'
-import { inGroup, limitsOf, replay } from './replay'
+import { overRates, startsAtOnce, tooManySlots } from './limits'
+import { inGroup, limitsOf, replay, slotsOf } from './replay'
 
 const ofGroup = (group: Key): string => `in the group ${JSON.stringify(group)}, `
 
 export const withinGroupConcurrency: Check = function* (recording) {
-  const { concurrency } = limitsOf(recording).perGroup
-  if (concurrency === Infinity) return
+  const limits = limitsOf(recording)
   for (const { event, running, lingering } of replay(recording)) {
     if (event._tag !== 'Started' || event.group === undefined) continue
+    const { concurrency } = limits.ofGroup(event.group)
+    if (concurrency === Infinity) continue
     const allLinger = event.running === running.size + lingering.size
     const jobs = [...(allLinger ? inGroup(event.group, lingering) : []), ...inGroup(event.group, running)]
-    const what = `${ofGroup(event.group)}${jobs.length} jobs held a slot, but the concurrency is ${concurrency}`
-    if (jobs.length > concurrency) yield { jobs, at: event.at, what }
+    const what = ofGroup(event.group) + tooManySlots(jobs, slotsOf(jobs), concurrency)
+    if (slotsOf(jobs) > concurrency) yield { jobs, at: event.at, what }
   }
 }
 
@@ -27,11 +29,12 @@ export const withinGroupRate: Check = function* (recording) {
 }
 
 export const withinGroupCapacity: Check = function* (recording) {
-  const { capacity } = limitsOf(recording).perGroup
+  const limits = limitsOf(recording)
   for (const moment of replay(recording)) {
     const { event, waiting } = moment
     if (!('id' in event) || event.group === undefined) continue
     const { at, group } = event
+    const { capacity } = limits.ofGroup(group)
     const isRefusal = event._tag === 'Refused' && event.error instanceof QueueFull && event.error.group !== undefined
     if (!isRefusal && (event._tag !== 'Enqueued' || waiting.size <= capacity)) continue
     const jobs = inGroup(group, waiting)
@@ -43,11 +46,14 @@ export const withinGroupCapacity: Check = function* (recording) {
   }
 }
 
-export const noStartWhileHeld: Check = function* ({ events, holds = [] }) {
+export const noStartWhileHeld: Check = function* ({ events, holds = [], options }) {
+  const maxHold = millis(options.maxHold ?? Infinity)
   for (const event of events) {
     if (event._tag !== 'Started') continue
     // A start at the very time of the call may have come before it.
-    const hold = holds.find(({ group, at, lasts }) => group === event.group && at < event.at && event.at < at + lasts)
+    const hold = holds.find(
+      ({ group, at, lasts }) => group === event.group && at < event.at && event.at < at + Math.min(lasts, maxHold)
+    )
     if (hold !== undefined)
       yield { jobs: [event], at: event.at, what: `${ofGroup(hold.group)}started during a hold from ${hold.at} ms` }
   }

@@ -1,16 +1,19 @@
 // No limit is ever passed.
 import { QueueFull, type JobEvent } from '../../index'
 import type { Breach, Check } from './law'
-import { limitsOf, replay, type Moment } from './replay'
+import { limitsOf, replay, slotsOf, type Moment } from './replay'
 import type { Gauge, RateInMillis } from './usage'
+
+export const tooManySlots = (jobs: ReadonlyArray<JobEvent>, count: number, concurrency: number): string =>
+  `${count} ${slotsOf(jobs) > jobs.length ? 'slots were held' : 'jobs held a slot'}, but the concurrency is ${concurrency}`
 
 export const withinConcurrency: Check = function* (recording) {
   const { concurrency } = limitsOf(recording)
   for (const { event, running, lingering } of replay(recording)) {
-    const count = Math.max(running.size, event.running)
+    const count = Math.max(slotsOf(running.values()), event.running)
     if (event._tag !== 'Started' || count <= concurrency) continue
     const jobs = [...lingering.values(), ...running.values()]
-    yield { jobs, at: event.at, what: `${count} jobs held a slot, but the concurrency is ${concurrency}` }
+    yield { jobs, at: event.at, what: tooManySlots(jobs, count, concurrency) }
   }
 }
 
@@ -21,9 +24,10 @@ function describeExcess({ limit, per, countFrom, burst }: RateInMillis, cost: nu
     : `a cost of ${cost} ${did} faster than a burst of ${burst} and ${limit} more in each ${per} ms allow`
 }
 
-export function* overRates(gauges: ReadonlyArray<Gauge>, { at, cost }: JobEvent): Generator<Breach> {
-  for (const gauge of cost === 0 ? [] : gauges) {
-    const excess = gauge.excess(at)
+export function* overRates(gauges: ReadonlyArray<Gauge>, job: JobEvent): Generator<Breach> {
+  const { at } = job
+  for (const gauge of gauges) {
+    const excess = gauge.unitsOf(job) === 0 ? undefined : gauge.excess(at)
     if (excess !== undefined) yield { jobs: excess.jobs, at, what: describeExcess(gauge.rate, excess.cost) }
   }
 }

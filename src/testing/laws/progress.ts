@@ -1,14 +1,16 @@
 // No job waits without a reason.
 import type { Check } from './law'
 import { endOfDelay, fitsAllAt, groupsOpenAt, withKeyFree } from './readiness'
-import { limitsOf, replay } from './replay'
+import { hasSlotsFor, limitsOf, replay, slotsOf } from './replay'
 
 export const noIdleSlot: Check = function* (recording) {
   if (!recording.virtual) return
   const limits = limitsOf(recording)
   for (const moment of replay(recording, limits)) {
     const { event, next, waiting, starts, usage, halted } = moment
-    if (next === undefined || next.at === event.at || halted || event.running >= limits.concurrency) continue
+    if (next === undefined || next.at === event.at || halted) continue
+    const holders = [...moment.running.values(), ...moment.lingering.values()]
+    if (!hasSlotsFor(waiting.values(), event.running + slotsOf(holders) - holders.length, limits.concurrency)) continue
     const spacedAt = (starts.at(-1)?.at ?? -Infinity) + limits.spacing
     const pacedAt = Math.max(event.at, spacedAt, fitsAllAt(usage.ofQueue, waiting.values()))
     const opensAt = groupsOpenAt(moment, limits, recording)

@@ -1,7 +1,7 @@
 // When a waiting job is sure to be free to start. Where events cannot tell, the answer errs on the late side.
 import type { JobEvent, Key } from '../../index'
 import type { Recording } from '../recording'
-import { inGroup, type Limits, type Moment } from './replay'
+import { hasSlotsFor, inGroup, slotsOf, type Limits, type Moment } from './replay'
 import type { Gauge } from './usage'
 
 /** The waiting jobs that no key can be holding back. */
@@ -14,21 +14,23 @@ export const endOfDelay = (enqueued: JobEvent): number => enqueued.at + (enqueue
 
 /** The discipline may have put any of these jobs first, and a costly one holds up those behind it. */
 export function fitsAllAt(gauges: ReadonlyArray<Gauge>, jobs: Iterable<JobEvent>): number {
-  const cost = Array.from(jobs).reduce((most, job) => Math.max(most, job.cost), 0)
-  return Math.max(-Infinity, ...gauges.map((gauge) => gauge.opensAt(cost)))
+  const all = Array.from(jobs)
+  const mostUnits = (gauge: Gauge): number => all.reduce((most, job) => Math.max(most, gauge.unitsOf(job)), 0)
+  return Math.max(-Infinity, ...gauges.map((gauge) => gauge.opensAt(mostUnits(gauge))))
 }
 
 /** Gives a function for the first time, from `from` on, at which a group lets a job start. */
 export function groupsOpenAt(
   { waiting, running, lingering, usage }: Moment,
-  { perGroup }: Limits,
+  limits: Limits,
   { virtual, holds = [] }: Recording
 ): (group: Key | undefined, from: number) => number {
   const known = new Map<Key, number>()
 
   function limitsAllowAt(group: Key): number {
     const gauges = usage.ofGroup(group)
-    if (inGroup(group, running).length + inGroup(group, lingering).length >= perGroup.concurrency) return Infinity
+    const taken = slotsOf([...inGroup(group, running), ...inGroup(group, lingering)])
+    if (!hasSlotsFor(inGroup(group, waiting), taken, limits.ofGroup(group).concurrency)) return Infinity
     // On a real clock, a use ages from the call of its task, which comes a little after the event.
     return gauges.length === 0 ? -Infinity : virtual ? fitsAllAt(gauges, inGroup(group, waiting)) : Infinity
   }

@@ -1,7 +1,7 @@
 // What can be known of a queue from its events alone.
 import { QueueOptions, type JobEvent, type Key, type QueueEvent } from '../../index'
 import { read } from '../../options/codec'
-import { changesFor } from '../../options/queue'
+import { changesFor, groupChangesFor, GroupLimits } from '../../options/queue'
 import { orThrow } from '../../result'
 import type { Recording } from '../recording'
 import { Usage, type RateInMillis } from './usage'
@@ -15,7 +15,7 @@ interface Bounds {
 
 export interface Limits extends Bounds {
   readonly spacing: number
-  readonly perGroup: Bounds
+  ofGroup(group: Key): Bounds
 }
 
 function withDefaults({ concurrency = Infinity, capacity = Infinity, rates = [] }: Partial<Bounds> = {}): Bounds {
@@ -23,9 +23,21 @@ function withDefaults({ concurrency = Infinity, capacity = Infinity, rates = [] 
 }
 
 export function limitsOf({ options }: Recording): Limits {
-  const given = changesFor(orThrow(read(QueueOptions, options)))
-  return { ...withDefaults(given), spacing: given.spacing ?? 0, perGroup: withDefaults(given.perGroup) }
+  const checked = orThrow(read(QueueOptions, options))
+  const given = changesFor(checked)
+  function ofGroup(group: Key): Bounds {
+    const own = orThrow(read(GroupLimits, checked.limitsOf?.(group) ?? {}))
+    return withDefaults(groupChangesFor({ ...checked.perGroup, ...own }))
+  }
+  return { ...withDefaults(given), spacing: given.spacing ?? 0, ofGroup }
 }
+
+export const slotsOf = (jobs: Iterable<JobEvent>): number =>
+  Array.from(jobs).reduce((sum, { slots = 1 }) => sum + slots, 0)
+
+/** Whether each of the waiting jobs is sure to find its slots free. */
+export const hasSlotsFor = (waiting: Iterable<JobEvent>, taken: number, concurrency: number): boolean =>
+  taken < concurrency && Array.from(waiting).every(({ slots = 1 }) => taken + slots <= concurrency)
 
 /** A queue just after an event. The maps are by id and in the order of entry. */
 export interface Moment {
@@ -47,7 +59,7 @@ export interface Moment {
 export function* replay({ events, options }: Recording, limits?: Limits): Generator<Moment> {
   const [waiting, running, lingering] = [0, 1, 2].map(() => new Map<number, JobEvent>())
   const starts: JobEvent[] = []
-  const usage = new Usage(limits?.rates ?? [], limits?.perGroup.rates ?? [])
+  const usage = new Usage(limits?.rates ?? [], (group) => limits?.ofGroup(group).rates ?? [])
   let paused = options.paused === true
   let closed = false
   for (const [index, event] of events.entries()) {

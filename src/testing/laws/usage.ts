@@ -12,8 +12,6 @@ interface Use {
   readonly since: number
 }
 
-const costOf = (jobs: Iterable<JobEvent>): number => Array.from(jobs).reduce((sum, { cost }) => sum + cost, 0)
-
 /** One rate, of a queue or of one group. */
 export class Gauge {
   /** Started, and counted until they end. */
@@ -24,9 +22,26 @@ export class Gauge {
   /** The cost of tasks that may have ended at any time after their outcome. */
   private unsure = 0
 
+  /** Whether a cost has been corrected, by an amount that no event tells. */
+  private isUnknown = false
+
   constructor(readonly rate: RateInMillis) {}
 
+  unitsOf({ cost }: JobEvent): number {
+    return this.rate.counts === 'jobs' ? 1 : cost
+  }
+
+  /** An estimate may come to nothing. */
+  private sureUnitsOf(job: JobEvent): number {
+    return job.costIsEstimate && this.rate.counts !== 'jobs' ? 0 : this.unitsOf(job)
+  }
+
+  private costOf(jobs: Iterable<JobEvent>): number {
+    return Array.from(jobs).reduce((sum, job) => sum + this.sureUnitsOf(job), 0)
+  }
+
   start(job: JobEvent): void {
+    if (job.costIsEstimate && this.rate.counts !== 'jobs') this.isUnknown = true
     if (this.rate.countFrom === 'end') this.open.set(job.id, job)
     else this.spend(job, job.at)
   }
@@ -36,13 +51,13 @@ export class Gauge {
     if (job === undefined) return
     this.open.delete(id)
     this.spend(job, at)
-    if (mayGoOn) this.unsure += job.cost
+    if (mayGoOn) this.unsure += this.unitsOf(job)
   }
 
   private spend(job: JobEvent, since: number): void {
     this.forgetBefore(since)
     this.uses.push({ job, since })
-    this.fullAt = Math.max(this.fullAt, since) + this.timeToRefill(job.cost)
+    this.fullAt = Math.max(this.fullAt, since) + this.timeToRefill(this.sureUnitsOf(job))
   }
 
   private forgetBefore(at: number): void {
@@ -61,19 +76,19 @@ export class Gauge {
     const { limit, burst } = this.rate
     const counted = (): JobEvent[] => [...this.uses.map(({ job }) => job), ...this.open.values()]
     const unrefilled = Math.max(0, this.fullAt - at - TIME_ROUNDING) / this.timeToRefill(1)
-    const cost = burst === undefined ? costOf(counted()) : unrefilled + costOf(this.open.values())
-    return cost > (burst ?? limit) + COST_ROUNDING ? { jobs: counted(), cost: costOf(counted()) } : undefined
+    const cost = burst === undefined ? this.costOf(counted()) : unrefilled + this.costOf(this.open.values())
+    return cost > (burst ?? limit) + COST_ROUNDING ? { jobs: counted(), cost: this.costOf(counted()) } : undefined
   }
 
   /** The time from which a start of this cost is sure to fit, if nothing else starts or ends. */
   opensAt(cost: number): number {
     const { limit, per, burst } = this.rate
-    let spare = (burst ?? limit) - costOf(this.open.values()) - this.unsure - cost
+    let spare = (burst ?? limit) - this.costOf(this.open.values()) - this.unsure - cost
     if (cost === 0) return -Infinity
-    if (spare < -COST_ROUNDING) return Infinity
+    if (spare < -COST_ROUNDING || this.isUnknown) return Infinity
     if (burst !== undefined) return this.fullAt - this.timeToRefill(spare) + TIME_ROUNDING
     for (const { job, since } of [...this.uses].reverse()) {
-      spare -= job.cost
+      spare -= this.unitsOf(job)
       if (spare < -COST_ROUNDING) return since + per
     }
     return -Infinity
@@ -87,14 +102,14 @@ export class Usage {
 
   constructor(
     rates: ReadonlyArray<RateInMillis>,
-    private readonly groupRates: ReadonlyArray<RateInMillis>
+    private readonly ratesOf: (group: Key) => ReadonlyArray<RateInMillis>
   ) {
     this.ofQueue = rates.map((rate) => new Gauge(rate))
   }
 
   ofGroup(group: Key | undefined): ReadonlyArray<Gauge> {
-    if (group === undefined || this.groupRates.length === 0) return []
-    const gauges = this.groups.get(group) ?? this.groupRates.map((rate) => new Gauge(rate))
+    if (group === undefined) return []
+    const gauges = this.groups.get(group) ?? this.ratesOf(group).map((rate) => new Gauge(rate))
     this.groups.set(group, gauges)
     return gauges
   }
