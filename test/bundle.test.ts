@@ -35,7 +35,7 @@ test('the main entry bundles for browsers with no warning, and needs only io-ts'
 test.each([
   ['withTimeout', 5500],
   ['traverse', 20_000],
-  ['unsafeMakeQueue, partition, withTimeout, retry, backoff', 28_000]
+  ['unsafeMakeQueue, partition, withTimeout, retry, backoff', 29_500]
 ])('a bundle of %s is under %i bytes, gzipped', (names, ceiling) =>
   expect(bundle(`export { ${names} } from './index'`).gzipped).toBeLessThan(ceiling)
 )

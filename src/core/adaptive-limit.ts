@@ -16,9 +16,10 @@ interface Round {
   /** Jobs that started before this time say nothing of the present limit. */
   readonly since: number
   readonly successes: number
-  readonly totalLatency: number
+  /** Of their latencies. */
+  readonly sum: number
+  readonly sumOfSquares: number
   readonly wasInUse: boolean
-  readonly wasOverloaded: boolean
 }
 
 export interface AdaptiveLimit {
@@ -29,11 +30,15 @@ export interface AdaptiveLimit {
   readonly unloaded: number | undefined
   /** If the last round ended in a cut: its latency, and how many cuts in a row have not helped. */
   readonly cut: { readonly latency: number; readonly inVain: number } | undefined
+  readonly successesSinceOverload: number
   readonly round: Round
 }
 
-/** The mean of fewer latencies is mostly chance. */
 const MIN_ROUND = 10
+/** A round that looks slow goes on until chance is ruled out, but for no more successes than this. */
+const MAX_ROUND = 100
+/** After an overload it tries more only once so many jobs have succeeded, which keeps refusals to about one in fifty. */
+const CALM = 50
 /** No timer could tell less. */
 const NOISE_MS = 1
 /** A cut aims a little under the service's capacity, so that the next round shows its unloaded latency. */
@@ -44,9 +49,9 @@ const MAX_CUTS_IN_VAIN = 2
 const newRound = (since: number): Round => ({
   since,
   successes: 0,
-  totalLatency: 0,
-  wasInUse: false,
-  wasOverloaded: false
+  sum: 0,
+  sumOfSquares: 0,
+  wasInUse: false
 })
 
 const within = ({ min, max }: Bounds, limit: number): number => Math.min(Math.max(Math.floor(limit), min), max)
@@ -56,36 +61,53 @@ export const initialLimit = (bounds: Bounds, limit: number): AdaptiveLimit => ({
   growth: 1,
   unloaded: undefined,
   cut: undefined,
+  successesSinceOverload: Infinity,
   round: newRound(-Infinity)
 })
 
 export function observe(bounds: Bounds, state: AdaptiveLimit, observation: Observation): AdaptiveLimit {
+  switch (observation._tag) {
+    case 'LimitInUse':
+      return { ...state, round: { ...state.round, wasInUse: true } }
+    case 'Overloaded':
+      // Each job that the service could not take gives up its slot, which leaves as many as it could.
+      return { ...state, limit: within(bounds, state.limit - 1), growth: 1, successesSinceOverload: 0 }
+    case 'Succeeded':
+      return succeeded(bounds, { ...state, successesSinceOverload: state.successesSinceOverload + 1 }, observation)
+  }
+}
+
+function succeeded(bounds: Bounds, state: AdaptiveLimit, { at, ran }: { at: number; ran: number }): AdaptiveLimit {
   const { limit, round } = state
-  if (observation._tag !== 'Succeeded')
-    return observation._tag === 'LimitInUse'
-      ? { ...state, round: { ...round, wasInUse: true } }
-      : // Each job that the service could not take gives up its slot, which leaves as many as it could.
-        { ...state, limit: within(bounds, limit - 1), growth: 1, round: { ...round, wasOverloaded: true } }
-  const { at, ran } = observation
   if (at - ran < round.since) return state
-  const longer = { ...round, successes: round.successes + 1, totalLatency: round.totalLatency + ran }
-  if (longer.successes < Math.max(limit, MIN_ROUND)) return { ...state, round: longer }
-  const judged = judge(bounds, state, longer.totalLatency / longer.successes)
+  const successes = round.successes + 1
+  const longer = { ...round, successes, sum: round.sum + ran, sumOfSquares: round.sumOfSquares + ran ** 2 }
+  const mean = longer.sum / successes
+  const standardError = Math.sqrt(Math.max(longer.sumOfSquares / successes - mean ** 2, 0) / successes)
+  const isSlow = (latency: number): boolean => latency > (state.unloaded ?? Infinity) * bounds.tolerance + NOISE_MS
+  const isInDoubt = isSlow(mean) && !isSlow(mean - 2 * standardError) && successes < MAX_ROUND
+  if (successes < Math.max(limit, MIN_ROUND) || isInDoubt) return { ...state, round: longer }
+  // The unloaded latency is the least of many means, so each is taken a little high.
+  const judged = isSlow(mean)
+    ? afterSlowRound(bounds, state, mean)
+    : afterHealthyRound(bounds, state, mean + 2 * standardError)
   const next = within(bounds, judged.limit)
   return { ...judged, limit: next, round: newRound(next === limit ? round.since : at) }
 }
 
-function judge({ min, max, tolerance }: Bounds, state: AdaptiveLimit, latency: number): AdaptiveLimit {
-  const { limit, growth, unloaded, cut, round } = state
-  if (unloaded !== undefined && latency > unloaded * tolerance + NOISE_MS) {
-    const inVain = cut !== undefined && latency > cut.latency * HEADROOM ? cut.inVain + 1 : 0
-    if (inVain === MAX_CUTS_IN_VAIN || limit === min) return { ...state, unloaded: latency, cut: undefined }
-    // A service that queues the excess is slower in proportion to it.
-    return { ...state, limit: (limit * HEADROOM * unloaded) / latency, growth: 1, cut: { latency, inVain } }
-  }
-  const healthy = { ...state, unloaded: cut ? latency : Math.min(unloaded ?? latency, latency), cut: undefined }
-  if (!round.wasInUse || round.wasOverloaded) return healthy
+function afterSlowRound({ min }: Bounds, state: AdaptiveLimit, latency: number): AdaptiveLimit {
+  const { limit, unloaded = latency, cut } = state
+  const inVain = cut !== undefined && latency > cut.latency * HEADROOM ? cut.inVain + 1 : 0
+  if (inVain === MAX_CUTS_IN_VAIN || limit === min) return { ...state, unloaded: latency, cut: undefined }
+  // A service that queues the excess is slower in proportion to it.
+  return { ...state, limit: (limit * HEADROOM * unloaded) / latency, growth: 1, cut: { latency, inVain } }
+}
+
+function afterHealthyRound({ max }: Bounds, state: AdaptiveLimit, latency: number): AdaptiveLimit {
+  const { limit, growth, unloaded, round } = state
+  const healthy = { ...state, unloaded: Math.min(unloaded ?? latency, latency), cut: undefined }
+  if (!round.wasInUse || state.successesSinceOverload < Math.max(limit, CALM)) return healthy
   // At the most from the very start, it could never learn whether less would be quicker.
   if (unloaded === undefined && limit === max) return { ...healthy, limit: limit / 2, growth: Math.ceil(limit / 4) }
-  return { ...healthy, limit: limit + growth, growth: Math.min(growth * 2, Math.ceil(limit / 2)) }
+  return { ...healthy, limit: limit + growth, growth: Math.min(growth * 2, Math.ceil((limit + growth) / 2)) }
 }

@@ -16,7 +16,7 @@ export interface AdaptOptions {
   readonly max: number
   /** Whether a task's error says that the service has too much to do, as HTTP 429 and 503 do. A `Timeout` always does. */
   readonly overloaded?: ((error: unknown) => boolean) | undefined
-  /** How many times the unloaded latency counts as overload. `Infinity` ignores latency. Default: 1.5. */
+  /** How many times the unloaded latency counts as overload. `Infinity` ignores latency. Default: 1.4. */
   readonly tolerance?: number | undefined
 }
 
@@ -41,8 +41,10 @@ const adaptable = /* @__PURE__ */ withMethods<Queue>('a queue', 'configure', 'st
  * `overloaded` error takes one slot away, and rising latency cuts the limit in proportion. It grows only while all of
  * it is in use.
  *
- * It starts from the queue's concurrency, or from `min` if that has none. It judges by the queue's jobs, so put `retry`
- * outside the queue. Bad arguments are reported as an unhandled `InvalidOptions`, and leave the queue as it is.
+ * It starts from the queue's concurrency, or from `min` if that has none. Start below what the service can take, so that
+ * it sees the unloaded latency early. It judges by the queue's jobs, so put `retry` outside the queue, and raise
+ * `tolerance` if their latencies differ widely.
+ * Bad arguments are reported as an unhandled `InvalidOptions`, and leave the queue as it is.
  *
  * @example
  * const stop = adaptConcurrency(queue, { max: 200, overloaded: (error) => error === 'busy' })()
@@ -58,7 +60,7 @@ export const adaptConcurrency =
     return () => undefined
   }
 
-function adapt(queue: Queue, { min = 1, max, overloaded, tolerance = 1.5 }: AdaptOptions): IO<void> {
+function adapt(queue: Queue, { min = 1, max, overloaded, tolerance = 1.4 }: AdaptOptions): IO<void> {
   const bounds = { min, max, tolerance }
   let state = initialLimit(bounds, queue.stats().concurrency)
 

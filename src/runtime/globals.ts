@@ -1,9 +1,15 @@
 // All the state that belongs to the whole process. Installed copies of one version share it.
+import type { Cancelled } from '../errors'
 import { asyncHooks } from './host'
 
 export const VERSION = '1.1.0'
 
 type Callback = () => void
+
+/** A scope, or the like. Its `cancel` must call no user code. */
+export interface Cancellable {
+  cancel(error: Cancelled, reason: unknown): void
+}
 
 export interface HeldCallback {
   readonly callback: Callback
@@ -31,6 +37,8 @@ const initialGlobals = () => ({
   },
   // timer.ts
   late: { timers: [] as Array<{ readonly at: number; fire(dueBy: number): void }>, isSorted: true },
+  // signals.ts
+  signals: new WeakMap<AbortSignal, { readonly all: Set<Cancellable>; readonly relay: () => void }>(),
   // unhandled.ts
   abortErrors: new WeakSet<object>()
 })

@@ -89,3 +89,28 @@ timed('what runs inside a probe is let through', async () => {
   await until(100)
   expect([await outcomes(run(TE.flatMap(S.sleep(1), () => run(TE.right(1))))), state()]).toEqual(['1@101', 'closed'])
 })
+
+timed('a probe that has not ended within openFor lets another through, and the first to end decides', async (work) => {
+  const { run, state } = S.unsafeMakeBreaker({ failures: 1, openFor: 30 })
+  const later = (time: number, task) => () => until(time).then(run(task))
+  const tasks = [
+    run(work.bad('down')),
+    later(30, work.ok('slow', 40)),
+    later(59, work.ok('a')),
+    later(60, work.bad('slower', 40))
+  ]
+  expect(await outcomes(...tasks, later(65, work.ok('b')), later(75, work.ok('c')))).toBe(
+    '!down@0 slow@70 !CircuitOpen@59 !slower@100 !CircuitOpen@65 c@75'
+  )
+  expect(state()).toBe('closed')
+})
+
+timed('CircuitOpen carries the failure that opened the breaker', async (work) => {
+  const { run } = S.unsafeMakeBreaker({ failures: 2, openFor: 10 })
+  const cause = async () => ((await errorOf(run(work.ok('x')))) as S.CircuitOpen).cause
+  await outcomes(run(work.bad('first')), run(work.bad('second')))
+  expect(await cause()).toBe('second')
+  await until(10)
+  const probe = run(work.bad('probe', 5))()
+  expect([await cause(), await probe.then(cause)]).toEqual(['second', 'probe'])
+})

@@ -41,3 +41,19 @@ timed('it ends at the first Left, at a bad test, and when cancelled', async (wor
 
 test('with no wait it still lets a timer fire', async () =>
   expect(brief(await pipe(TE.right(1), S.repeat(), S.withTimeout(5))())).toBe('!Timeout'))
+
+describe('every keeps to its grid', () => {
+  /** Runs under timers that each fire so many milliseconds late. */
+  async function startsWith(work: Work, lateness: number[]): Promise<string> {
+    const set = setTimeout
+    globalThis.setTimeout = Object.assign((callback, ms) => set(callback, ms + (lateness.shift() ?? 0)), set)
+    await pipe(counting(work), S.repeat({ every: 30, times: 4 }))().finally(() => (globalThis.setTimeout = set))
+    return work.starts
+  }
+
+  timed('under late timers', async (work) => expect(await startsWith(work, [3, 3, 3])).toBe('1@0 2@33 3@63 4@93'))
+
+  timed('and makes up for no run that a long stall has missed', async (work) =>
+    expect(await startsWith(work, [100])).toBe('1@0 2@130 3@160 4@190')
+  )
+})

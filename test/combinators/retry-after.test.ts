@@ -67,3 +67,13 @@ test.each([
 test('a number too large to hold is None', () => {
   expect(retryAfter('9'.repeat(400))).toEqual(O.none)
 })
+
+test.each([
+  ['seconds', NOW / 1000 + 90, 90_000],
+  ['milliseconds', NOW + 1500, 1500],
+  ['seconds, in the past', NOW / 1000 - 90, 0],
+  ['seconds, from ten years on', 3650 * 86_400, 0]
+])('a large number is a Unix time in %s', (_, header, ms) => expect(retryAfter(String(header))).toEqual(O.some(ms)))
+
+test('a number just under ten years is still a wait', () =>
+  expect(retryAfter(String(3649 * 86_400))).toEqual(O.some(3649 * DAY)))

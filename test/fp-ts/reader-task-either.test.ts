@@ -7,7 +7,7 @@ import { boom, brief, errorOf, explode, outcomes, range, timed, toArray, until, 
 import { inBrowser, inNode } from './hosts'
 
 // What the main entry point has besides combinators. Its classes and codecs start with a capital.
-const NO_COMBINATORS = `isFault isQueueError onUnhandled backoff retryAfter byOrd byPriority lifo roundRobin defineJob handle handleWith`
+const NO_COMBINATORS = `isFault isQueueError onUnhandled backoff retryAfter byOrd byPriority lifo roundRobin roundRobinByCost chunk adaptConcurrency defineJob handle handleWith`
 
 test('every combinator of the main entry point is here, and besides them only inQueue', () => {
   const isCombinator = (name) => !/^([A-Z]|make|unsafeMake)/.test(name) && !NO_COMBINATORS.split(' ').includes(name)
@@ -21,6 +21,8 @@ const pending = new AbortController().signal
 /** For each export, a reader that runs `one`, and what it gives if `one` gives `env`. */
 const uses = ({ S, SR }, one) => ({
   withTimeout: [SR.withTimeout(100)(one), 'env'],
+  withIdleTimeout: [SR.withIdleTimeout(100)(() => one), 'env'],
+  withTaskGroup: [SR.withTaskGroup()((tasks) => () => tasks.fork(one)().result), 'env'],
   retry: [SR.retry()(one), 'env'],
   retrying: [SR.retrying()((attempt) => (attempt < 2 ? RTE.left('again') : one)), 'env'],
   repeat: [SR.repeat({ until: (value) => value === 'env' })(one), 'env'],
@@ -199,3 +201,8 @@ test.each([
   const result = await reader({})()
   expect([brief(result), result.left.message]).toEqual([`!${tag}`, expect.stringContaining(message)])
 })
+
+test('a Map is a source of its entries', async () =>
+  expect(await inNode.SR.traverse(([key, value]) => RTE.right(key + value))(new Map([['a', 'b']]))('env')()).toEqual(
+    E.right(['ab'])
+  ))
