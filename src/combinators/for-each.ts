@@ -59,14 +59,14 @@ export function forEach<I, E, A>(
 
   return (items) => () =>
     new Promise((resolve) => {
-      let unlisten: (() => void) | undefined
-      const run = prepare(checked, items, planFor, (answer) => {
+      function finish(answer: Either<Fault, ForEachSummary>): void {
         unlisten?.()
         resolve(answer)
-      })
+      }
+      const run = prepare(checked, items, planFor, finish)
       if (run._tag === 'Left') return resolve(run)
-      if (stop?.aborted) return run.right.stop()
-      unlisten = stop && onAbort(stop, { cancel: () => run.right.stop() })
-      run.right.begin()
+      const unlisten = stop && onAbort(stop, { cancel: () => run.right.stop() })
+      if (stop?.aborted) run.right.stop()
+      else run.right.begin()
     })
 }

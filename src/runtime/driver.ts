@@ -41,6 +41,7 @@ export class Driver<Input, Command> {
 
   send(input: Input): void {
     const commands = this.machine.step(input)
+    // If a command cancels a scope, its abort handlers wait until all the commands have been obeyed.
     if (commands.length > 0) cancelTogether(this.obeyAll, commands, input)
     this.flush()
   }
@@ -60,6 +61,7 @@ export class Driver<Input, Command> {
     this.mustLoopAgain = true
     if (this.isLooping) return
     this.isLooping = true
+    // In the middle of a cancellation, or deep in the stack, the loop has to wait a moment.
     if (!mayCallUserCode()) return callUserCode(this.resume)
     if (stack.depth >= MAX_DEPTH) return void freshStack.then(this.resume)
     stack.depth++
@@ -80,6 +82,7 @@ export class Driver<Input, Command> {
     }
     this.added = this.done = 0
     this.mustLoopAgain = false
+    // While abort handlers run, one of them may yet cancel the job that would start next.
     if (isCallingBack()) afterCancellation(() => this.flush())
     else this.machine.proceed?.()
   }

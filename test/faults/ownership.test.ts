@@ -253,3 +253,12 @@ describe('nothing is left behind by', () => {
     expect(getEventListeners(signal, 'abort')).toEqual([])
   })
 })
+
+timed("listeners hear of a job's cancellation before its abort handlers run", async (work) => {
+  const queue = S.unsafeMakeQueue()
+  const job = queue.fork(work.polite('a'))()
+  const abortsAtTheEvent: string[] = []
+  queue.subscribe(({ _tag }) => void (_tag === 'Cancelled' && abortsAtTheEvent.push(work.aborts)))()
+  job.cancel()
+  expect([abortsAtTheEvent, work.aborts]).toEqual([[''], 'a@0'])
+})
