@@ -4,6 +4,8 @@ export default {
   ignorePatterns: ['/*', '!/src', '!/test', '!/property-tests', '!/tsconfig.json', '!/package.json'],
   plugins: ['./mutation/runner.mjs'],
   testRunner: 'bundled',
+  // What is being compiled in the background cannot be collected, which would fail the tests for leaks at random.
+  testRunnerNodeArgs: ['--no-concurrent-recompilation'],
   coverageAnalysis: 'perTest',
   disableTypeChecks: false,
   // The runner limits each test, so this is only a backstop.

@@ -4,9 +4,6 @@ import { Script } from 'node:vm'
 import { parentPort, workerData } from 'node:worker_threads'
 
 const { source, cachedData, suites, testIds, activeMutant } = workerData
-const wanted = testIds && new Set(testIds)
-// Its laws judge the same runs, so only the first is seen to cover any code.
-const SHARES_ITS_RUNS = 'property-tests/shell/rules.test.ts'
 // Where the instrumented code leaves its coverage.
 const stryker = (globalThis.__stryker__ = {})
 const script = new Script(source, { cachedData, filename: 'suites.js' })
@@ -20,23 +17,31 @@ function evaluate() {
 const { globals, fastCheck, modules } = evaluate()
 const testsOf = globals().installGlobals(modules, () => evaluate().modules)
 
-async function runSuite(fileName) {
+const loaded = new Map()
+
+/** A test's id is its suite and its place there. A suite that fails to load fails the test that needed it. */
+function testsIn(fileName, id) {
+  if (loaded.has(fileName)) return loaded.get(fileName)
+  parentPort.postMessage({ begins: { id, name: fileName, fileName } })
   // Any failure will do, so there is no need to shrink it.
   if (fileName.startsWith('property-tests')) fastCheck().configureGlobal({ endOnFailure: true })
-  parentPort.postMessage({ begins: { id: `${fileName}#0`, name: fileName, fileName } })
-  for (const [index, { name, run }] of testsOf(modules[fileName]).entries()) {
-    const id = `${fileName}#${index}`
-    if (wanted?.has(id) === false && fileName !== SHARES_ITS_RUNS) continue
-    parentPort.postMessage({ begins: { id, name, fileName } })
-    stryker.currentTestId = id
-    await run()
-    stryker.currentTestId = undefined
-    parentPort.postMessage({ passed: true })
-  }
+  return loaded.set(fileName, testsOf(modules[fileName])).get(fileName)
 }
 
+async function runTest(id) {
+  const [fileName, index] = id.split('#')
+  const { name, run } = testsIn(fileName, id)[index]
+  parentPort.postMessage({ begins: { id, name, fileName } })
+  stryker.currentTestId = id
+  await run()
+  stryker.currentTestId = undefined
+  parentPort.postMessage({ passed: true })
+}
+
+const idsIn = (fileName) => testsIn(fileName, `${fileName}#0`).map((_, index) => `${fileName}#${index}`)
+
 try {
-  for (const fileName of suites) await runSuite(fileName)
+  for (const id of testIds ?? suites.flatMap(idsIn)) await runTest(id)
   parentPort.postMessage({ done: { mutantCoverage: stryker.mutantCoverage } })
 } catch (error) {
   parentPort.postMessage({ failure: String(error?.stack ?? error) })
