@@ -66,6 +66,25 @@ describe('with a combinator', () => {
   })
 
   test.each([
+    [4, []],
+    [12, ['66%  8/12  3 active  13/s  1s left']]
+  ])('a second run of %i shows only the figures that can be known', async (count, paced) => {
+    const { onProgress, lines, writes } = barOn(terminal(40), { interval: 0 })
+    const task = pipe(
+      items.slice(0, count),
+      S.partition(() => succeedAfter(300), { concurrency: 4, onProgress })
+    )
+    void task()
+    await jest.advanceTimersByTimeAsync(60_000)
+    expect(lines().at(-1)).toMatch(/13\/s {2}in \d00ms$/)
+    writes.length = 0
+    void task()
+    await jest.runAllTimersAsync()
+    expect(lines().filter((line) => line.includes(' 8/12'))).toEqual(paced)
+    expect(lines().at(-1)).toMatch(new RegExp(`100% {2}${count}/${count}$`))
+  })
+
+  test.each([
     [undefined, '3 done  5/s  in 600ms'],
     [4, '75%  3/4  5/s  in 600ms'],
     [2, '100%  3/3  5/s  in 600ms']
@@ -193,6 +212,31 @@ describe('a queue that waits on purpose', () => {
     expect(lines().slice(lines().findIndex((line) => line.endsWith('waiting')))).toContainEqual(
       expect.stringMatching(/1 active .* left$/)
     )
+    expect(lines().join()).not.toContain('stalled')
+  })
+
+  test('is waiting as soon as the last job before a hold has ended', async () => {
+    const { queue, lineIn } = working()
+    await lineIn(1700)
+    queue.holdFor('2s')()
+    expect(await lineIn(400)).toBe('4%  4/100  waiting')
+    expect(await lineIn(1700)).toMatch(/^4% {2}4\/100 {2}1 active .* left$/)
+  })
+
+  test('keeps the time left between the jobs of a steady spacing', async () => {
+    const { lines, lineIn } = working({ spacing: '1s' })
+    expect(await lineIn(10_700)).toMatch(/^11% {2}11\/100 {2}1\/s .* left$/)
+    expect(lines().join()).not.toContain('waiting')
+  })
+
+  test('is waiting for a delayed job, and not stalled when it starts', async () => {
+    const queue = S.unsafeMakeQueue()
+    const { lines } = barOn({}, { queue, interval: 100 })
+    for (const delay of [0, 60_000]) queue.fork(succeedAfter(500), { delay })()
+    await jest.advanceTimersByTimeAsync(30_000)
+    expect(lines().at(-1)).toBe('50%  1/2  waiting')
+    await jest.advanceTimersByTimeAsync(30_200)
+    expect(lines().at(-1)).toMatch(/^50% {2}1\/2 {2}1 active .* left$/)
     expect(lines().join()).not.toContain('stalled')
   })
 

@@ -29,7 +29,8 @@ export interface ProgressBarOptions {
 export interface ProgressBar {
   /**
    * Give this to a combinator as its `onProgress`. The bar finishes by itself at the last item of an array, set or map,
-   * whatever `total` says.
+   * whatever `total` says. A later run begins a new line. The bar cannot see when that run starts, so its last line has
+   * no rate and no time.
    */
   readonly onProgress: (progress: Progress) => void
   /**
@@ -87,7 +88,7 @@ function barOf(given: ProgressBarOptions): ProgressBar {
   const display = displayOn(output)
   const interval = millis(given.interval) ?? display.interval
   const label = printable(withoutColour(given.label ?? ''))
-  let meter: Meter | undefined = new Meter(performance.now())
+  let meter: Meter | undefined = new Meter(performance.now(), true)
   let latest: Counts | undefined
   let drawnAt = -Infinity
   let pending: { readonly at: number; readonly timer: ReturnType<typeof setTimeout> } | undefined
@@ -109,9 +110,9 @@ function barOf(given: ProgressBarOptions): ProgressBar {
     drawnAt = now
     const done = doneOf(latest)
     if (isLast) {
-      const took = now - meter.startedAt
-      const perSecond = done > 0 && took > 0 ? (done * 1000) / took : undefined
-      return display.draw({ ...latest, label, halt: undefined, perSecond, took })
+      const took = meter.elapsed(now)
+      const perSecond = done > 0 && took !== undefined && took > 0 ? (done * 1000) / took : undefined
+      return display.draw({ ...latest, label, halt: undefined, perSecond, took, isLast })
     }
     const rate = meter.recentRate(now)
     const hasWorkLeft = done !== latest.total
@@ -119,12 +120,13 @@ function barOf(given: ProgressBarOptions): ProgressBar {
     const halt = hasWorkLeft ? haltOf(queue?.stats(), now >= stallsAt) : undefined
     // No news will come to say that the rate on show has stopped being true.
     if (halt === undefined && stallsAt < Infinity) drawBy(Math.max(stallsAt, now + interval))
-    display.draw({ ...latest, label, halt, perSecond: halt === undefined ? rate : undefined, took: undefined })
+    display.draw({ ...latest, label, halt, perSecond: halt === undefined ? rate : undefined, took: undefined, isLast })
   }
 
   function record(counts: Counts): void {
     latest = total === undefined ? counts : { ...counts, total: Math.max(total, counts.total ?? doneOf(counts)) }
-    meter ??= new Meter(performance.now())
+    // A later run is first heard of at its first outcome.
+    meter ??= new Meter(performance.now(), false)
     meter.record(performance.now(), doneOf(counts))
   }
 

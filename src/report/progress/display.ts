@@ -54,7 +54,7 @@ export function displayOn(output: ProgressOutput): Display {
   return {
     interval: 100,
     draw(reading) {
-      live = reading.took === undefined ? reading : undefined
+      live = reading.isLast ? undefined : reading
       write(frame(reading) + (live === undefined ? '\n' : ''))
     },
     print(text) {

@@ -18,7 +18,9 @@ export interface Reading extends Counts {
   readonly perSecond: number | undefined
   /** Takes the place of the rate and the time left. */
   readonly halt: Halt | undefined
-  /** How long the run took, once it is over. */
+  /** Whether the run is over. */
+  readonly isLast: boolean
+  /** How long the run took, once it is over, if its start is known. */
   readonly took: number | undefined
 }
 
@@ -31,16 +33,16 @@ const USUAL_LABEL = 24
 const WIDE_ENOUGH = 70
 
 /** The figures in reading order. One that has nothing to say is empty. */
-function figuresOf({ succeeded, failed, running, total, perSecond, halt, took }: Reading) {
+function figuresOf({ succeeded, failed, running, total, perSecond, halt, isLast, took }: Reading) {
   const done = succeeded + failed
-  const isCounting = took === undefined && total !== undefined && perSecond !== undefined && done < total
+  const isCounting = !isLast && total !== undefined && perSecond !== undefined && done < total
   const left = isCounting ? `${formatDuration(Math.ceil((total - done) / perSecond) * 1000)} left` : ''
   return {
     percent: total ? `${Math.floor((done * 100) / total)}%` : '',
     done: total === undefined ? `${formatCount(done)} done` : `${formatCount(done)}/${formatCount(total)}`,
     failed: failed > 0 ? `${formatCount(failed)} failed` : '',
     // Not "running": a combinator's task counts also while it waits in a queue, or for its next try.
-    running: running > 0 && took === undefined ? `${formatCount(running)} active` : '',
+    running: running > 0 && !isLast ? `${formatCount(running)} active` : '',
     rate: perSecond === undefined ? '' : formatRate(perSecond),
     time: halt ?? (took === undefined ? left : `in ${formatDuration(took)}`)
   }

@@ -11,9 +11,18 @@ export class Meter {
   private stoppedAt: number | undefined = undefined
   private timeStopped = 0
 
-  constructor(readonly startedAt: number) {
-    this.samples = [{ at: startedAt, done: 0 }]
-    this.waitsSince = startedAt
+  /** Without `sawStart`, the run began at some unknown time before `madeAt`. */
+  constructor(
+    private readonly madeAt: number,
+    private readonly sawStart: boolean
+  ) {
+    this.samples = [{ at: madeAt, done: 0 }]
+    this.waitsSince = madeAt
+  }
+
+  /** The time since the run began, if that is known. */
+  elapsed(now: number): number | undefined {
+    return this.sawStart ? now - this.madeAt : undefined
   }
 
   record(now: number, done: number): void {
@@ -21,6 +30,8 @@ export class Meter {
     this.done = done
     this.waitsSince = now
     const at = this.workingTime(now)
+    // Nobody knows how long the first outcomes took, so the rate counts from the last of them.
+    if (!this.sawStart && now - this.madeAt < SAMPLE_EVERY) this.samples[0] = { at, done }
     if (at - this.samples[this.samples.length - 1].at < SAMPLE_EVERY) return
     if (this.samples.push({ at, done }) > SAMPLES + 1) this.samples.shift()
   }

@@ -62,6 +62,8 @@ function waitsOnPurpose({ running, abandoned, limitedBy }: QueueStats): boolean 
 /** What to show in place of the rate, if anything. `stats` are those of the bar's queue, if it has one. */
 export function haltOf(stats: QueueStats | undefined, isOutcomeOverdue: boolean): Halt | undefined {
   if (stats !== undefined && isPaused(stats)) return 'paused'
+  // The gaps that a rate or a spacing makes are part of the usual pace, but a hold is not.
+  if (stats?.limitedBy === 'hold' && waitsOnPurpose(stats)) return 'waiting'
   if (!isOutcomeOverdue) return undefined
   return stats !== undefined && waitsOnPurpose(stats) ? 'waiting' : 'stalled'
 }
