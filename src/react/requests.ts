@@ -16,7 +16,7 @@ import { report } from '../runtime/unhandled'
 import type { Props } from './props'
 import { Reloads } from './reloads'
 import { Sender, type Outgoing } from './sender'
-import { Store } from './store'
+import { statusOf, Store } from './store'
 import { WHOLE } from './table'
 
 /** The outcome of a request. */
@@ -26,6 +26,8 @@ export type RequestResult<E, A> = Either<E | MissingResult | QueueError, A>
 interface Pending<Q, E, A> extends Outgoing<Q> {
   /** Whether the resolver has it. */
   sent: boolean
+  /** False once a newer request has its id, which can happen after a `clear`. */
+  isLatest: boolean
   readonly controller: AbortController
   readonly callers: Set<(result: RequestResult<E, A>) => void>
 }
@@ -67,7 +69,7 @@ export class Requests<Q, E, A> {
       if (reuse) this.reloads.remember(id.right, request)
       const stored = reuse ? this.store.get(id.right) : undefined
       if (stored?._tag !== 'Right') return this.join(id.right, request, signal)
-      this.store.unmarkCancelled(id.right)
+      this.store.unmark(id.right)
       return stored
     })
   }
@@ -76,8 +78,11 @@ export class Requests<Q, E, A> {
   cancel(id: Key): void {
     const reason = 'the request was cancelled'
     const all = [...(this.cleared.get(id) ?? []), this.pending.get(id)].filter((one) => one !== undefined)
-    for (const pending of all) this.settle(pending, left(new Cancelled(reason)))
-    if (all.length > 0 && this.store.get(id) === undefined) this.store.markCancelled(id)
+    const result = left(new Cancelled(reason))
+    const wasCleared = this.isLatestCleared(id)
+    for (const pending of all) this.settle(pending, result)
+    // `clear` keeps out the answers to earlier requests, but this result is newer than the `clear`.
+    if (wasCleared) this.store.set(id, result)
     for (const { controller } of all) controller.abort(reason)
   }
 
@@ -92,7 +97,7 @@ export class Requests<Q, E, A> {
     this.reloads.cleared()
     for (const { id } of waiting) {
       if (this.reloads.isDue(id)) this.store.refreshRow(id)
-      else this.store.markCancelled(id)
+      else this.store.mark(id, 'cancelled')
     }
     for (const { controller } of waiting) controller.abort('the provider was cleared')
   }
@@ -120,7 +125,11 @@ export class Requests<Q, E, A> {
   private pendingStatus(id: Key): 'waiting' | 'running' | undefined {
     const pending = this.pending.get(id)
     if (pending !== undefined) return pending.sent ? 'running' : 'waiting'
-    return this.cleared.has(id) && this.store.get(id) === undefined ? 'running' : undefined
+    return this.isLatestCleared(id) ? 'running' : undefined
+  }
+
+  private isLatestCleared(id: Key): boolean {
+    return [...(this.cleared.get(id) ?? [])].some(({ isLatest }) => isLatest)
   }
 
   private join(id: Key, request: Q, signal: AbortSignal): Promise<RequestResult<E, A>> {
@@ -142,9 +151,18 @@ export class Requests<Q, E, A> {
       this.store.refreshRow(id)
     }
     const controller = new AbortController()
-    const pending: Pending<Q, E, A> = { id, request, onSend, sent: false, controller, callers: new Set() }
+    const pending: Pending<Q, E, A> = {
+      id,
+      request,
+      onSend,
+      sent: false,
+      isLatest: true,
+      controller,
+      callers: new Set()
+    }
+    for (const older of this.cleared.get(id) ?? []) older.isLatest = false
     this.pending.set(id, pending)
-    this.store.unmarkCancelled(id)
+    this.store.unmark(id)
     return pending
   }
 
@@ -156,7 +174,7 @@ export class Requests<Q, E, A> {
 
   private settle(pending: Pending<Q, E, A>, result: RequestResult<E, A>): void {
     if (this.remove(pending)) this.store.set(pending.id, result)
-    else this.store.refreshRow(pending.id)
+    else if (this.removeCleared(pending) && pending.isLatest) this.store.mark(pending.id, statusOf(result))
     for (const answer of pending.callers) answer(result)
   }
 
@@ -166,7 +184,7 @@ export class Requests<Q, E, A> {
     void Promise.resolve().then(() => {
       if (pending.callers.size > 0) return
       if (this.remove(pending)) {
-        this.store.markCancelled(pending.id)
+        this.store.mark(pending.id, 'cancelled')
         if (this.store.get(pending.id) === undefined) this.reloads.forget(pending.id)
       }
       pending.controller.abort('nobody waits for the result')
@@ -175,9 +193,14 @@ export class Requests<Q, E, A> {
 
   /** Tells whether the request was still wanted: one that was cleared or left has no place in the store. */
   private remove(pending: Pending<Q, E, A>): boolean {
-    const { id } = pending
-    const cleared = this.cleared.get(id)
-    if (cleared?.delete(pending) && cleared.size === 0) this.cleared.delete(id)
-    return this.pending.get(id) === pending && this.pending.delete(id)
+    return this.pending.get(pending.id) === pending && this.pending.delete(pending.id)
+  }
+
+  /** Tells whether the request was among the cleared ones. */
+  private removeCleared(pending: Pending<Q, E, A>): boolean {
+    const cleared = this.cleared.get(pending.id)
+    if (!cleared?.delete(pending)) return false
+    if (cleared.size === 0) this.cleared.delete(pending.id)
+    return true
   }
 }

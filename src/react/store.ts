@@ -27,8 +27,8 @@ export class Store<R extends Either<unknown, unknown>> {
   readonly resultTable = this.board.addTable<R>()
   readonly rowTable = this.board.addTable<Row<R>>()
   private readonly results = new BoundedMap<R>((id) => this.isWatched(id))
-  /** The ids whose latest request was cancelled with no result to store. They take no room from the results. */
-  private readonly cancelled = new BoundedMap<'cancelled'>((id) => this.isWatched(id))
+  /** How the latest request ended, where it left no result to store. These take no room from the results. */
+  private readonly unstored = new BoundedMap<RequestStatus>((id) => this.isWatched(id))
   private readonly watchers = new Map<Key, number>()
   private limit = Infinity
 
@@ -41,26 +41,26 @@ export class Store<R extends Either<unknown, unknown>> {
   set(id: Key, result: R): void {
     this.results.set(id, result)
     this.resultTable.post(id, result)
-    this.unmarkCancelled(id)
+    this.unmark(id)
     this.dropExcess()
   }
 
-  /** Changes the status to `'cancelled'`, and leaves an earlier result in place. */
-  markCancelled(id: Key): void {
-    this.cancelled.set(id, 'cancelled')
+  /** Changes the status, and leaves an earlier result in place. */
+  mark(id: Key, status: RequestStatus): void {
+    this.unstored.set(id, status)
     this.refreshRow(id)
     this.dropExcess()
   }
 
-  unmarkCancelled(id: Key): void {
-    this.cancelled.delete(id)
+  unmark(id: Key): void {
+    this.unstored.delete(id)
     this.refreshRow(id)
   }
 
   /** To be called whenever the owner's `pendingStatus` changes. */
   refreshRow(id: Key): void {
     const result = this.results.get(id)
-    const status = this.owner.pendingStatus(id) ?? this.cancelled.get(id) ?? statusOf(result)
+    const status = this.owner.pendingStatus(id) ?? this.unstored.get(id) ?? statusOf(result)
     const before = this.rowTable.latest(id)
     if (status === (before?.status ?? 'idle') && result === before?.result) return
     this.rowTable.post(id, status === 'idle' ? undefined : { status, result })
@@ -71,7 +71,7 @@ export class Store<R extends Either<unknown, unknown>> {
       this.results.delete(id)
       this.showRemoval(id)
     }
-    for (const id of this.cancelled.ids()) this.unmarkCancelled(id)
+    for (const id of this.unstored.ids()) this.unmark(id)
   }
 
   limitTo(limit: number): void {
@@ -101,11 +101,11 @@ export class Store<R extends Either<unknown, unknown>> {
     if (count > 0) this.watchers.set(id, count)
     else this.watchers.delete(id)
     this.results.watchChanged(id)
-    this.cancelled.watchChanged(id)
+    this.unstored.watchChanged(id)
   }
 
   private dropExcess(): void {
-    for (const id of this.cancelled.trimTo(this.limit)) this.refreshRow(id)
+    for (const id of this.unstored.trimTo(this.limit)) this.refreshRow(id)
     for (const id of this.results.trimTo(this.limit)) {
       this.showRemoval(id)
       this.owner.dropped(id)
@@ -118,7 +118,7 @@ export class Store<R extends Either<unknown, unknown>> {
   }
 }
 
-function statusOf(result: Either<unknown, unknown> | undefined): RequestStatus {
+export function statusOf(result: Either<unknown, unknown> | undefined): RequestStatus {
   if (result === undefined) return 'idle'
   if (result._tag === 'Right') return 'succeeded'
   return result.left instanceof Cancelled ? 'cancelled' : 'failed'

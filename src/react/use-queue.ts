@@ -14,12 +14,15 @@ export interface QueueActions<Q, E, A> {
    * Under StrictMode an effect calls the resolver once, even if it aborts in its clean-up or guards against its second run.
    */
   readonly add: (request: Q) => TaskEither<E | MissingResult | QueueError, A>
-  /** As `add`, but a success that is in the store answers at once. */
+  /**
+   * As `add`, but a success that is in the store answers at once. It is meant for reads: a failed or cancelled request
+   * is sent again, and `clear` repeats it.
+   */
   readonly ensure: (request: Q) => TaskEither<E | MissingResult | QueueError, A>
   /**
    * Gives `Cancelled` to the provider's waiting requests, and empties its store. Those that the resolver has already
-   * still answer their callers, but are not stored. Other jobs in the queue are left alone. An id that was
-   * ensured, and that a component still watches, is then asked for again.
+   * still answer their callers, but are not stored, and no later request shares their call. Other jobs in the queue are
+   * left alone. An id that was ensured, and that a component still watches, is then asked for again.
    */
   readonly clear: IO<void>
 }

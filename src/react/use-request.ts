@@ -16,7 +16,7 @@ export interface RequestState<E, A> {
   /**
    * The status of the latest request with this id. It is `'running'` from the call of the resolver, and `'cancelled'`
    * whatever cancelled it: `cancel`, `clear`, the queue, or the leaving of its last caller. A request that is running
-   * at a `clear` stays `'running'`, and then becomes `'idle'`, since its result is not stored.
+   * at a `clear` goes on, and its status tells how it ends. Its answer is not stored, so `result` is then `None`.
    */
   readonly status: RequestStatus
   /** The stored result, as `useQueueStore` gives it. During a retry, that is still the result of the last try. */

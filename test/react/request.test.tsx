@@ -176,19 +176,75 @@ describe.each([
   })
 
   test.each([
-    ['ends', 'idle', user(1), []],
-    ['is cancelled', 'cancelled', 'Cancelled', [1]]
-  ])('a call that outlives clear is running until it %s', async (end, status, outcome, wereAborted) => {
+    ['ends', ['succeeded', undefined], user(1), []],
+    ['is cancelled', ['cancelled', 'Cancelled'], 'Cancelled', [1]],
+    ['loses its caller', ['cancelled', undefined], 'Cancelled', [1]]
+  ])('a call that outlives clear is running until it %s', async (end, shown, outcome, wereAborted) => {
     const { add, clear, one, aborted } = page()
-    const asked = run(add(1))
+    const caller = new AbortController()
+    const asked = run(S.withSignal(caller.signal)(add(1)))
     await advance(50)
     clear()
     await advance(100)
     expect(one.shown()).toEqual(['running', undefined])
     if (end === 'is cancelled') one.cancel()
+    if (end === 'loses its caller') caller.abort()
     await advance(200)
-    expect([one.shown(), asked.outcome, aborted.flat()]).toEqual([[status, undefined], outcome, wereAborted])
+    expect([one.shown(), asked.outcome, aborted.flat()]).toEqual([shown, outcome, wereAborted])
+    clear()
+    await advance(100)
+    expect(one.shown()).toEqual(['idle', undefined])
   })
+
+  test('a call from before clear does not decide the status of a newer request', async () => {
+    const { add, clear, one } = page()
+    const older = run(add(1))
+    await advance(10)
+    clear()
+    run(S.withTimeout(10)(add(1)))
+    await advance(400)
+    expect([older.outcome, one.shown()]).toEqual([user(1), ['cancelled', undefined]])
+  })
+
+  test('what was added above the rows is sent once, whatever is cancelled, mounted again or cleared', async () => {
+    const { add, clear, change, one, calls } = page()
+    for (const id of [1, 2]) run(add(id))
+    await advance(50)
+    one.cancel()
+    for (const children of [null, [one.element, row(2).element]]) {
+      change({ children })
+      await advance(50)
+    }
+    expect(one.shown()).toEqual(['cancelled', 'Cancelled'])
+    clear()
+    await advance(500)
+    expect(calls.flat()).toEqual([1, 2])
+  })
+})
+
+test('a call that fails after clear has failed, so its row can offer a retry', async () => {
+  const one = row(1)
+  const { add, clear } = mount({ resolver: () => T.delay(200)(TE.left('down')), children: one.element })
+  run(add(1))
+  await advance(100)
+  clear()
+  await advance(200)
+  expect(one.shown()).toEqual(['failed', undefined])
+})
+
+test("cancelling a call from before clear leaves a newer request's result in place", async () => {
+  const [slow, quick] = [single(1000), single(10)]
+  const one = row(1)
+  const { add, clear, change } = mount({ resolver: slow.resolver, children: one.element })
+  run(add(1))
+  await advance(100)
+  clear()
+  change({ resolver: quick.resolver })
+  run(add(1))
+  await advance(100)
+  one.cancel()
+  await advance(100)
+  expect([one.shown(), slow.aborted]).toEqual([['succeeded', user(1)], [1]])
 })
 
 test('cancel spares the rest of a batch, whose call is aborted with its last request', async () => {
