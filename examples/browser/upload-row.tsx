@@ -1,8 +1,8 @@
 import * as E from 'fp-ts/Either'
 import * as O from 'fp-ts/Option'
 import * as S from 'fp-ts-scheduler'
-import { createQueueContext, useQueue, useRequest, type RequestStatus } from 'fp-ts-scheduler/react'
-import { memo, useEffect } from 'react'
+import { createQueueContext, useRequest, type QueueActions, type RequestStatus } from 'fp-ts-scheduler/react'
+import { memo } from 'react'
 
 export interface Upload {
   /** Not the file's name: requests with equal ids are one request, and two files may share a name. */
@@ -12,7 +12,7 @@ export interface Upload {
 
 export const Uploads = createQueueContext<Upload, Error, void>('Uploads')
 
-/** The signal aborts when the row is cancelled or unmounted. */
+/** The signal aborts when the upload is cancelled, or the list is unmounted. */
 export const send = ({ file }: Upload) =>
   S.fromPromise(async (signal) => {
     const response = await fetch(`/upload?name=${encodeURIComponent(file.name)}`, {
@@ -24,7 +24,7 @@ export const send = ({ file }: Upload) =>
   }, E.toError)
 
 const WORDS: Record<RequestStatus, string> = {
-  idle: 'Waiting',
+  idle: '',
   waiting: 'Waiting',
   running: 'Uploading',
   succeeded: 'Done',
@@ -32,15 +32,19 @@ const WORDS: Record<RequestStatus, string> = {
   cancelled: 'Cancelled'
 }
 
-/** Starts its own upload, and renders only when that upload changes. */
-export const UploadRow = memo(function UploadRow({ upload }: { readonly upload: Upload }) {
-  const { add, ensure } = useQueue(Uploads)
+interface Props {
+  readonly upload: Upload
+  readonly add: QueueActions<Upload, Error, void>['add']
+}
+
+/** Renders only when its own upload changes. Mounting it sends nothing, so it cannot repeat an upload. */
+export const UploadRow = memo(function UploadRow({ upload, add }: Props) {
   const { status, result, cancel } = useRequest(Uploads, upload.id)
-  useEffect(() => void ensure(upload)(), [ensure, upload])
 
   const { name, size } = upload.file
   const error = status === 'failed' ? O.toUndefined(O.flatMap(result, O.getLeft)) : undefined
   const canRetry = status === 'failed' || status === 'cancelled'
+  const canCancel = status === 'waiting' || status === 'running'
   const action = canRetry ? 'Retry' : 'Cancel'
   return (
     <li className={`upload ${status}`}>
@@ -49,7 +53,7 @@ export const UploadRow = memo(function UploadRow({ upload }: { readonly upload: 
         <small>{error?.message ?? `${Math.ceil(size / 1000).toLocaleString('en')} kB`}</small>
       </span>
       <span className="status">{WORDS[status]}</span>
-      {status !== 'succeeded' && (
+      {(canRetry || canCancel) && (
         <button aria-label={`${action} ${name}`} onClick={canRetry ? add(upload) : cancel}>
           {action}
         </button>

@@ -1,5 +1,5 @@
 import * as S from 'fp-ts-scheduler'
-import { QueueProvider, useQueueStats } from 'fp-ts-scheduler/react'
+import { QueueProvider, useQueue, useQueueStats } from 'fp-ts-scheduler/react'
 import { StrictMode, useRef, useState, type ChangeEvent } from 'react'
 import { createRoot } from 'react-dom/client'
 import { send, UploadRow, Uploads, type Upload } from './upload-row'
@@ -43,10 +43,16 @@ function Toolbar({ onAdd }: { readonly onAdd: (files: File[]) => void }) {
 }
 
 function App() {
+  const { add } = useQueue(Uploads)
   const [uploads, setUploads] = useState<ReadonlyArray<Upload>>([])
-  const addFiles = (files: File[]) => setUploads([...uploads, ...files.map((file) => ({ id: ++lastId, file }))])
+  // An upload is a write, so it starts with the user's action. An effect would send it again at each mount.
+  const addFiles = (files: File[]) => {
+    const chosen = files.map((file) => ({ id: ++lastId, file }))
+    setUploads([...uploads, ...chosen])
+    for (const upload of chosen) void add(upload)()
+  }
   return (
-    <QueueProvider context={Uploads} queue={queue} resolver={send} requestId={({ id }) => id}>
+    <>
       <h1>Uploads</h1>
       <p>
         Two files at a time go to a slow local server, which keeps nothing and prints each abort. See also{' '}
@@ -55,15 +61,17 @@ function App() {
       <Toolbar onAdd={addFiles} />
       <ul className="card" data-empty="Add some files to begin.">
         {uploads.map((upload) => (
-          <UploadRow key={upload.id} upload={upload} />
+          <UploadRow key={upload.id} upload={upload} add={add} />
         ))}
       </ul>
-    </QueueProvider>
+    </>
   )
 }
 
 createRoot(document.getElementById('root')!).render(
   <StrictMode>
-    <App />
+    <QueueProvider context={Uploads} queue={queue} resolver={send} requestId={({ id }) => id}>
+      <App />
+    </QueueProvider>
   </StrictMode>
 )
