@@ -1,55 +1,63 @@
-// Compiles the examples, and each TypeScript block of the README and docs as a module of its own, against the built
-// package. Also follows every relative link.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+// Checks the manual against the built package: its links lead somewhere, its TypeScript blocks and the examples compile,
+// and the programs of the README and the tutorial print what those pages say.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { brokenLinks } from './docs/links.mjs'
+import { allPages, blocksOf } from './docs/pages.mjs'
+import { fileNameOf, stepsOf, wrongOutputs } from './docs/steps.mjs'
 import { root, runTool } from './scratch.mjs'
 
-const CODE_BLOCK = /^ *```(\w*)\n([\s\S]*?)^ *```$/gm
-const RELATIVE_LINK = /\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g
-const NOT_PROGRAMS = ['sh', 'text', 'json']
+const PAGES_TO_RUN = ['README.md', 'docs/tutorial.md']
+const NOT_COMPILED = ['sh', 'text', 'json']
 
-const blocks = join(root, '.build')
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)].filter((page) =>
-  page.endsWith('.md')
-)
-const problems = []
+// Inside the checkout, so that the package's own name resolves.
+const build = join(root, '.build')
 
-const anchorsOf = (file) =>
-  [...readFileSync(file, 'utf8').matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
-    heading
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-')
-  )
-
-rmSync(blocks, { recursive: true, force: true })
-mkdirSync(blocks)
-for (const page of pages) {
-  const text = readFileSync(join(root, page), 'utf8')
-  for (const { 1: language, 2: code, index } of text.matchAll(CODE_BLOCK)) {
-    // Padded, so that an error names the page's own line.
-    const padding = '\n'.repeat(text.slice(0, index).split('\n').length)
-    if (/^tsx?$/.test(language))
-      writeFileSync(
-        join(blocks, `${page.replace('/', '-')}.${padding.length}.${language}`),
-        `${padding}${code}export {}\n`
-      )
-    else if (!NOT_PROGRAMS.includes(language))
-      problems.push(`${page}:${padding.length}: mark this block as ts, tsx or ${NOT_PROGRAMS.join(', ')}`)
-  }
-  for (const [link, path, anchor] of text.replace(CODE_BLOCK, '').matchAll(RELATIVE_LINK)) {
-    const target = path === '' ? join(root, page) : join(root, dirname(page), path)
-    if (!existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor)))
-      problems.push(`${page}: ${link} leads nowhere`)
-  }
+function failOn(problems) {
+  if (problems.length === 0) return
+  console.error(problems.join('\n'))
+  process.exit(1)
 }
-if (problems.length > 0) throw new Error(problems.join('\n'))
+
+/** Pads the code, so that an error names the page's own line. */
+function write(folder, name, { line, code }) {
+  mkdirSync(folder, { recursive: true })
+  writeFileSync(join(folder, name), `${'\n'.repeat(line)}${code}export {}\n`)
+}
+
+const pages = allPages()
+const blocks = pages.flatMap(blocksOf)
+const programs = blocks.filter(({ language }) => /^(tsx?|js)$/.test(language))
+
+failOn([
+  ...pages.flatMap(brokenLinks),
+  ...blocks
+    .filter((block) => !programs.includes(block) && !NOT_COMPILED.includes(block.language))
+    .map(({ page, line }) => `${page}:${line}: mark this block as ts, tsx, js, ${NOT_COMPILED.join(', ')}`)
+])
+
+rmSync(build, { recursive: true, force: true })
+const folderFor = ({ page, line }) => join(build, `${page.replaceAll('/', '-')}.${line}`)
+const steps = PAGES_TO_RUN.flatMap(stepsOf).map((step) => ({ ...step, folder: folderFor(step) }))
+for (const { folder, files } of steps) for (const file of files) write(folder, fileNameOf(file), file)
+// Any other block is a module by itself.
+const isInAStep = ({ page, line }) =>
+  steps.some(({ files }) => files.some((file) => file.page === page && file.line === line))
+for (const block of programs) if (!isInAStep(block)) write(folderFor(block), `block.${block.language}`, block)
 
 writeFileSync(
-  join(blocks, 'tsconfig.json'),
-  JSON.stringify({ extends: '../examples/tsconfig.json', compilerOptions: { types: ['node', 'jest'] }, include: ['*'] })
+  join(build, 'tsconfig.json'),
+  JSON.stringify({
+    extends: '../examples/tsconfig.json',
+    compilerOptions: { types: ['node', 'jest'] },
+    include: ['**/*']
+  })
 )
-runTool('tsc', '-p', blocks)
+runTool('tsc', '-p', build)
 runTool('tsc', '-p', 'examples')
-console.log(`${readdirSync(blocks).length - 1} code blocks and the examples compile`)
-rmSync(blocks, { recursive: true })
+failOn(await wrongOutputs(steps))
+
+console.log(
+  `The links of ${pages.length} pages hold, their code and the examples compile, and ${steps.length} outputs match`
+)
+rmSync(build, { recursive: true })

@@ -2,7 +2,7 @@
 import type { Cancelled } from '../errors'
 import { asyncHooks } from './host'
 
-export const VERSION = '1.1.0'
+export const VERSION = '1.2.0'
 
 type Callback = () => void
 

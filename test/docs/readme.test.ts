@@ -1,8 +1,8 @@
 import * as E from 'fp-ts/Either'
 import { onVirtualTime, range, wait } from '../support'
-import { blocksOf, runBlock } from '../support/docs'
+import { blockUnder, runBlock } from '../support/docs'
 
-const [{ code }] = blocksOf('README.md')
+const code = blockUnder('README.md', 'A fuller pipeline')
 const orders = range(120).map((id) => ({ id, customer: `customer ${id % 20}` }))
 
 /** Runs the block against a `send` that takes no signal, and whose first try at every third order outlasts the timeout. */
@@ -35,7 +35,7 @@ async function seenBySend(block: string) {
   return seen
 }
 
-test("the first pipeline keeps its concurrency and each customer's order, though send outlasts its timeout", async () => {
+test("the pipeline keeps its concurrency and each customer's order, though send outlasts its timeout", async () => {
   expect(await seenBySend(code)).toEqual({
     calls: 160,
     peak: 8,
