@@ -3,7 +3,7 @@ import type { Task } from 'fp-ts/lib/Task.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import { Link, timeoutIn } from '../connection'
 import { Cancelled, fromCallback, unsafeMakeQueue } from '../index'
-import type { Duration, Fault, InvalidOptions, Key, QueueError, Unavailable } from '../index'
+import type { Costed, Duration, Fault, InvalidOptions, Key, QueueError, Unavailable } from '../index'
 import { read } from '../options/codec'
 import { delayDuration } from '../options/duration'
 import { readArgument } from '../options/rule'
@@ -21,12 +21,9 @@ export interface Limiter {
    */
   readonly run: <E, A>(task: TaskEither<E, A>) => TaskEither<E | QueueError | Unavailable, A>
   /** As `run`, with options for the task. */
-  readonly runWith: {
-    (options: PermitOptions): <E, A>(task: TaskEither<E, A>) => TaskEither<E | QueueError | Unavailable, A>
-    <E0, A0>(
-      options: PermitOptions<E0, A0>
-    ): <E extends E0, A extends A0>(task: TaskEither<E, A>) => TaskEither<E | QueueError | Unavailable, A>
-  }
+  readonly runWith: <SeenE = unknown, SeenA = unknown>(
+    options: PermitOptions<SeenE, SeenA>
+  ) => <E, A>(task: Costed<SeenE, SeenA, E, A>) => TaskEither<E | QueueError | Unavailable, A>
   /** Gives no permit to any process for so long, as after an HTTP 429. It never shortens an earlier hold. */
   readonly holdFor: (duration: Duration) => TaskEither<Unavailable | Fault, void>
   /** As `holdFor`, for the tasks of one group. */

@@ -1,12 +1,9 @@
-import type { Either } from 'fp-ts/lib/Either.js'
 import { connection, hidingSecrets, type Connection } from '../connection'
-import type { Discipline, Duration, Key, Queue, QueueError, Rate } from '../index'
+import type { Discipline, Duration, JobOptions, Key, Queue, Rate } from '../index'
 import { durationBetween, shortText } from '../jobs/options'
 import { options, setting, type Fields } from '../options/codec'
 import { queueFields } from '../options/queue'
-import { numberRule } from '../options/rule'
 import * as is from '../options/settings'
-import { parseNumber } from '../options/text'
 
 /** Limits on the tasks of all processes together. */
 export interface SharedLimits {
@@ -43,7 +40,7 @@ export interface PermitOptions<E = unknown, A = unknown> {
   /** The units of each rate that the task uses. Default: 1. */
   readonly cost?: number | undefined
   /** Gives the true cost once the task has ended. If it throws or gives no number from 0, that is reported and `cost` stands. */
-  readonly finalCost?: ((outcome: Either<E | QueueError, A>) => number) | undefined
+  readonly finalCost?: JobOptions<E, A>['finalCost']
   /** How much of `concurrency` the task takes, its group's too. Default: 1. */
   readonly slots?: number | undefined
   /** A tenant or a host, for `perGroup` and `holdGroup`. A group at its limit holds up no other. */
@@ -57,8 +54,6 @@ export interface PermitOptions<E = unknown, A = unknown> {
 }
 
 const DAY = 86_400_000
-
-export const costRule = numberRule('a finite number of 0 or more', (n) => n >= 0 && n < Infinity, parseNumber)
 
 const limitFields: Fields<SharedLimits> = { concurrency: is.boundFrom(1), rate: is.rates }
 
@@ -88,7 +83,7 @@ export const LimiterOptions = hidingSecrets(
 
 /** @internal */
 export const PermitOptions = options<PermitOptions>('PermitOptions', {
-  cost: setting(costRule),
+  cost: setting(is.costRule),
   finalCost: is.callback(),
   slots: is.wholeFrom(1),
   group: setting(is.keyRule),

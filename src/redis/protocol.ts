@@ -1,5 +1,5 @@
 // What a process and the script say to each other, and the names of the keys. Times are whole microseconds.
-import type { Key, Rate } from '../index'
+import type { Key } from '../index'
 import { millis } from '../options/duration'
 import type { SharedLimits } from './options'
 
@@ -75,7 +75,7 @@ export const micros = (ms: number): number => Math.ceil(Math.min(ms, CENTURY_MS)
 
 /** By an id that is the same in every process that has the same limit. */
 export function limitsOf({ concurrency = Infinity, rate = [] }: SharedLimits = {}): Record<string, Limit> {
-  const limits = [rate].flat().map(({ limit, per, burst, countFrom, counts }: Rate & { counts?: string }): Limit => {
+  const limits = [rate].flat().map(({ limit, per, burst, countFrom, counts }): Limit => {
     const [cost, jobs] = countFrom === 'end' ? [END_COST, END_JOBS] : [START_COST, START_JOBS]
     const measure = (counts === 'jobs' ? jobs : cost) + 1
     return {

@@ -4,10 +4,13 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import { InvalidOptions, QueueTimeout, scoped, withTimeout } from '../index'
 import type { Fault, Queue, QueueError, Unavailable } from '../index'
 import { millis } from '../options/duration'
+import { readArgument } from '../options/rule'
+import { costRule } from '../options/settings'
+import { orThrow } from '../result'
 import { report } from '../runtime/unhandled'
 import { mismatch } from '../show'
 import type { Permit, Terms } from './ledger'
-import { costRule, type LimiterOptions, type PermitOptions } from './options'
+import type { LimiterOptions, PermitOptions } from './options'
 import type { Session } from './session'
 
 export type Run = <E, A>(task: TaskEither<E, A>) => TaskEither<E | QueueError | Unavailable, A>
@@ -17,7 +20,7 @@ export function refusalOf(options: LimiterOptions, given: PermitOptions): Invali
   const { cost = 1, slots = 1, group, label } = given
   const scopes = [options, group === undefined ? {} : (options.perGroup ?? {})]
   const concurrency = Math.min(...scopes.map((limits) => limits.concurrency ?? Infinity))
-  const rates = scopes.flatMap(({ rate = [] }) => rate).filter((rate) => Reflect.get(rate, 'counts') !== 'jobs')
+  const rates = scopes.flatMap(({ rate = [] }) => rate).filter(({ counts }) => counts !== 'jobs')
   const most = Math.min(...rates.map(({ limit, burst = limit }) => burst))
   const problems = [
     ...(cost > most ? [mismatch('cost', `at most the rate's limit of ${most}`, cost)] : []),
@@ -29,11 +32,9 @@ export function refusalOf(options: LimiterOptions, given: PermitOptions): Invali
 function finalCostOf({ finalCost }: PermitOptions, outcome: Either<unknown, unknown>): number | undefined {
   if (finalCost === undefined) return undefined
   try {
-    const cost = finalCost(outcome)
-    if (costRule.accepts(cost)) return cost
-    throw new TypeError(mismatch("finalCost's result", costRule.expected, cost))
+    return orThrow(readArgument(costRule, 'finalCost', finalCost(outcome)))
   } catch (cause) {
-    report('finalCost failed, so the estimate stands', cause)
+    report("a task's finalCost failed, so its estimate stands", cause)
     return undefined
   }
 }
@@ -54,10 +55,12 @@ export function runOn(session: Session, accepted: Queue, options: LimiterOptions
   return <E, A>(task: TaskEither<E, A>) =>
     async () => {
       let permit: Permit | undefined
+      // A caller who is cancelled has this before the task ends.
+      let answer: Either<E | QueueError | Unavailable, A> | undefined = undefined
       const wait: TaskEither<Unavailable | Fault, Permit> = () =>
-        new Promise((answer) => (permit = ledger.acquire(terms, answer)))
+        new Promise((resolve) => (permit = ledger.acquire(terms, resolve)))
 
-      const result = await accept<E | QueueError | Unavailable, A>(async () => {
+      answer = await accept<E | QueueError | Unavailable, A>(async () => {
         if (fallback !== undefined && session.isAway) return fallBack(fallback, 0)(task)()
         const since = performance.now()
         const granted = await (queueTimeout === Infinity ? wait : inTime(wait))()
@@ -68,11 +71,11 @@ export function runOn(session: Session, accepted: Queue, options: LimiterOptions
         }
         // `scoped` calls nothing if the caller has been cancelled meanwhile, and turns a throw into a `Defect`.
         const outcome = await scoped(() => (ledger.called(granted.right), task))()
-        ledger.release(granted.right, granted.right.calledIn && finalCostOf(given, outcome))
+        ledger.release(granted.right, granted.right.calledIn && finalCostOf(given, answer ?? outcome))
         return outcome
       })()
       // If it still waits, its caller was cancelled. A signal would tell us too, at half the cost of all the rest.
       if (permit !== undefined) ledger.withdraw(permit)
-      return result
+      return answer
     }
 }

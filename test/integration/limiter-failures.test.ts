@@ -150,7 +150,7 @@ describe('while Redis is away', () => {
     const fallback = S.unsafeMakeQueue({ concurrency: 1 })
     const limiter = fleet.limiter({ connection: server.connection, fallback, requestTimeout: 300 })
     await fleet.occupy(limiter, 'a')
-    const next = limiter.runWith({ label: 'b', priority: 3 })(instant)()
+    const next = limiter.runWith({ label: 'b', priority: 3, slots: 1, finalCost: () => 0 })(instant)()
     expect(fallback.waiting()).toMatchObject([{ label: 'b', priority: 3 }])
     expect(brief(await limiter.runWith({ queueTimeout: 10 })(instant)())).toBe('!QueueTimeout')
     fleet.tasks.end('a')

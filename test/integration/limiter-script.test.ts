@@ -19,8 +19,8 @@ const rate: fc.Arbitrary<Rate> = fc.record({
   limit: upTo(6, 3),
   per: hours(8, 1),
   burst: maybe(upTo(6, 3)),
-  countFrom: fc.constantFrom('start', 'end')
-  //COUNTS
+  countFrom: fc.constantFrom('start', 'end'),
+  counts: fc.constantFrom('cost', 'cost', 'jobs')
 })
 const scope = fc.record({ concurrency: maybe(upTo(6, 2)), rate: fc.array(rate, { maxLength: 2 }) })
 const limits = fc.record({ all: scope, perGroup: scope })
@@ -28,7 +28,7 @@ type Scopes = typeof limits extends fc.Arbitrary<infer A> ? A : never
 
 const group = fc.constantFrom(undefined, undefined, 'a', 1, '1')
 const costs = [1, 1, 1, 0, 0.1, 0.5, 2, 3]
-const terms = fc.record({ cost: fc.constantFrom(...costs), slots: fc.constantFrom(1), priority: upTo(1), group })
+const terms = fc.record({ cost: fc.constantFrom(...costs), slots: fc.constantFrom(1, 1, 2), priority: upTo(1), group })
 const event = <Tag extends string, A>(weight: number, _tag: Tag, fields: { [K in keyof A]: fc.Arbitrary<A[K]> }) => ({
   weight,
   arbitrary: fc.record<A>(fields).map((values) => ({ _tag, ...(values as A) }))
@@ -37,7 +37,7 @@ const history = fc.array(
   fc.oneof(
     event(10, 'submit', { process: upTo(2), terms, isCalledAtOnce: fc.boolean() }),
     event(2, 'call', { pick: fc.nat() }),
-    event(7, 'end', { pick: fc.nat(), finalCost: fc.constant(undefined) }),
+    event(7, 'end', { pick: fc.nat(), finalCost: maybe(fc.constantFrom(...costs, 7)) }),
     event(1, 'cancel', { pick: fc.nat() }),
     event(4, 'wait', { ms: hours(3, 1) }),
     event(1, 'hold', { process: upTo(2), group, ms: hours(3) })
@@ -100,7 +100,7 @@ async function play(world: World, core: Core | undefined, events: History, mayWa
       for (const task of picked(event.pick, 'granted', 'called')) {
         if (task.state === 'granted') await call(task)
         world.release(task, event.finalCost)
-        core?.send({ _tag: 'End', job: core.jobOf(task), result: undefined, ...{ cost: event.finalCost } })
+        core?.send({ _tag: 'End', job: core.jobOf(task), result: undefined, cost: event.finalCost })
       }
     else if (event._tag === 'hold') {
       const { group, ms: duration } = event

@@ -163,6 +163,21 @@ describe('finalCost', () => {
     expect([await startsSoon(other, { cost: 4 }), await startsSoon(other, { cost: 3 })]).toEqual([false, true])
   })
 
+  test('leaves a rate of jobs alone, and gets the answer of a caller who was cancelled', async () => {
+    const limiter = fleet.limiter({ rate: { limit: 2, per: '1h', counts: 'jobs' } })
+    const seen: string[] = []
+    const run = limiter.runWith({ cost: 50, finalCost: (outcome) => (seen.push(brief(outcome)), 0) })
+    const stop = new AbortController()
+    const result = pipe(fleet.tasks.named('a'), run, S.withSignal(stop.signal))()
+    await fleet.tasks.seen('a')
+    stop.abort()
+    await result
+    await fleet.counts(limiter, 1, 0)
+    fleet.tasks.end('a')
+    expect([await startsSoon(limiter, { cost: 0 }), await startsSoon(limiter, { cost: 0 })]).toEqual([true, false])
+    expect(seen).toEqual(['!Cancelled'])
+  })
+
   test('that fails is reported, and the estimate stands', async () => {
     const limiter = fleet.limiter({ rate })
     const reports: unknown[] = []
@@ -171,7 +186,7 @@ describe('finalCost', () => {
       await valueOf(limiter.runWith({ cost: 4, finalCost })(instant))
     stop()
     expect(reports).toEqual([
-      "TypeError: finalCost's result: expected a finite number of 0 or more, but got NaN",
+      'InvalidOptions: finalCost: expected a finite number of 0 or more, but got NaN',
       expect.stringContaining('SyntaxError')
     ])
     expect([await startsSoon(limiter, { cost: 3 }), await startsSoon(limiter, { cost: 2 })]).toEqual([false, true])
