@@ -201,6 +201,15 @@ describe('turns', () => {
     expect(world.granted.indexOf(task)).toBe(5)
   })
 
+  test('a release wakes at once all the processes that it has room for, and no more', async () => {
+    const world = worldOf(4, { concurrency: 2 })
+    const [task] = world.processes.map((process, index) => world.submit(process, { slots: index === 0 ? 2 : 1 }))
+    await world.settle()
+    world.release(task)
+    await world.exchange(task.process)
+    expect(world.processes.map(({ ledger }) => ledger.hasNews)).toEqual([false, true, true, false])
+  })
+
   test('a process that dies while it waits holds up the next for a second', async () => {
     const world = worldOf(3, { concurrency: 1 })
     const [first, , third] = world.processes.map((process) => world.submit(process))
@@ -261,6 +270,39 @@ describe('a permit', () => {
       return world.now / HOUR
     }
     expect([await timeOf(next), await timeOf(last)]).toEqual([2, 7])
+  })
+})
+
+describe('a final cost', () => {
+  async function running(rate: Limits['rate'], cost: number, until: number) {
+    const world = worldOf(1, { rate })
+    const task = world.submit(world.processes[0], { cost })
+    await world.settle()
+    await callAll(world)
+    await world.moveTo(until)
+    return { world, task, starts: () => burst(world, task.process, 9) }
+  }
+
+  test.each([
+    ['is refunded to a bucket', 1, [3, 2]],
+    ['is not refunded to a bucket that has been full since', 3, [4, 0]]
+  ])('%s', async (_, hour, expected) => {
+    const { world, task, starts } = await running({ limit: 1, per: HOUR, burst: 4 }, 2, hour * HOUR)
+    const before = await starts()
+    world.release(task, 0)
+    expect([before, await starts()]).toEqual(expected)
+  })
+
+  test('is a new use for a window that its start has left, and keeps its time in a longer one', async () => {
+    const rates = [
+      { limit: 3, per: HOUR },
+      { limit: 5, per: 10 * HOUR }
+    ]
+    const { world, task, starts } = await running(rates, 1, 2 * HOUR)
+    world.release(task, 3)
+    const counts = [await starts()]
+    for (const hour of [10, 12]) counts.push(await world.moveTo(hour * HOUR).then(starts))
+    expect(counts).toEqual([1, 3, 2])
   })
 })
 
