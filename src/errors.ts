@@ -16,7 +16,13 @@ function placed(message: string, { queue, label }: Origin): string {
   return (queue ?? label) === undefined ? message : `${message} (${places.filter(Boolean).join(' ')})`
 }
 
-/** What all of this library's errors have. */
+/**
+ * What all of this library's errors have. An error's `_tag` and `name` are its class name.
+ *
+ * The queue's `name` and the job's `label` are in the message too, if they are set:
+ * `Timed out after 5000 ms ("invoice" in the queue "billing")`. A timeout or a cancellation has no stack trace, since
+ * it would show only this library's frames.
+ */
 export abstract class SchedulerError extends Error {
   /** The `name` of the queue that gave this error, if it has one. */
   declare readonly queue?: string

@@ -25,8 +25,9 @@ function perEnvironment(key: (...args: unknown[]) => unknown): (env: unknown, ..
 }
 
 /**
- * The same function, but calls that overlap share one run. Calls in different environments, compared by identity,
- * never do, or one user's credentials could answer another's call.
+ * The same function, but calls that overlap share one run. Calls in different environments, compared by identity, never
+ * do, or one user's credentials could answer another's call. To share between environments, put one shared function in
+ * all of them.
  */
 export function share<Args extends ReadonlyArray<unknown>, R, E, A>(
   f: (...args: Args) => RTE<R, E, A>,

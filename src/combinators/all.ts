@@ -51,8 +51,12 @@ export function traverse<I, E, A>(
 }
 
 /**
- * Runs tasks. Gives their values in input order, or the first `Left`, which cancels the rest. A struct, a record
- * or a non-empty array keeps its shape. So does a tuple; in a `pipe`, write it `as const`.
+ * Runs tasks. Gives their values in input order, or the first `Left`, which cancels the rest. A struct, a record or a
+ * non-empty array keeps its shape. So does a tuple; in a `pipe`, write it `as const`.
+ *
+ * A struct or record must be a plain object. Its tasks start in the order of its fields, and that is the index that
+ * `onResult` gets. No field may be optional, and the keys may not be a type parameter. For a `Record` with generic
+ * keys, use `sequence` from `fp-ts/ReadonlyRecord` with `getApplicative`.
  *
  * @example
  * pipe({ user: fetchUser(id), orders: fetchOrders(id) }, all())

@@ -7,7 +7,13 @@ import { asOneRun, composer } from './composition'
 
 /**
  * An applicative for fp-ts's own `traverse`, `sequenceS`, `sequenceT` and `apS`. All the tasks of one composed value
- * are one run, as in `all`: under the limits, ended by the first `Left`, the rest cancelled.
+ * are one run, as in `all`: they keep to the limits, and the first `Left` cancels the rest. Each run has the limits to
+ * itself; to share them between runs, use a queue.
+ *
+ * An instance can see inside only the values that it composed itself. Anything else is one task and takes one slot:
+ * another instance's value, a value that has been through `TE.map`, and `TE.Do`. So start do-notation from `of({})`.
+ *
+ * fp-ts's `traverse` copies an array for each item. For long arrays, use this library's `traverse`.
  *
  * @example
  * pipe(tree, Tree.traverse(getApplicative<HttpError>({ concurrency: 4 }))(fetchNode))

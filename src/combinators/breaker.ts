@@ -18,18 +18,27 @@ import { runOrHold } from '../runtime/time-slice'
 import { discard, isPromiseLike, report } from '../runtime/unhandled'
 import type { Test } from './many/types'
 
-/** Open, a breaker refuses every task. Half open, it lets one through to see, and another each time that `openFor` passes with no result. */
+/**
+ * An open breaker refuses every task. A half-open one lets one task through as a probe, and another each time that
+ * `openFor` passes with no result.
+ */
 export type BreakerState = 'closed' | 'open' | 'halfOpen'
 
 /** The options of `makeBreaker`. */
 export interface BreakerOptions<E = unknown> {
-  /** It opens at so many failures in a row, or at this share of at least `least` outcomes within `per`. Default: 5. */
+  /**
+   * The number of failures in a row that opens the breaker. With an object, it opens when `ratio` of the outcomes in
+   * the last `per` are failures, provided that there are at least `least` outcomes. Default: 5.
+   */
   readonly failures?: number | { readonly ratio: number; readonly least: number; readonly per: Duration } | undefined
   /** How long it stays open. For a function, such as `backoff`, `attempt` counts the openings since it was closed. */
   readonly openFor: Duration | ((opened: { readonly attempt: number; readonly error: E }) => Duration)
   /** Which errors are failures; any other counts as a success. Default: all. A cancelled task counts as neither. */
   readonly when?: Test<E> | undefined
-  /** Told of each change. There is no timer, so `'halfOpen'` is told at the first use after its time. */
+  /**
+   * Called with each new state, in the async context in which the breaker was made, and in no scope. A breaker keeps no
+   * timer, so it reports `'halfOpen'` at its first use after `openFor`.
+   */
   readonly onChange?: ((state: BreakerState) => void) | undefined
 }
 

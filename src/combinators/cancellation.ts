@@ -38,9 +38,9 @@ export const uncancellable =
     shielded(currentScope(), task)
 
 /**
- * As `TE.bracket`, but safe under cancellation: `acquire` and `release` are uncancellable, and `release` runs exactly
- * once if `acquire` succeeded, when `use` has really ended. An error from `release` wins over the result of `use`;
- * if that was an error too, it is reported.
+ * As `TE.bracket`, but safe under cancellation: `acquire` and `release` are uncancellable. If `acquire` succeeded,
+ * `release` runs exactly once, when `use` has really ended. An error from `release` wins over the result of `use`, and
+ * if that was an error too, it goes to `onUnhandled`. So does an error from `release` after a cancellation.
  */
 export const bracket =
   <E1, A, E2, B, E3>(
@@ -65,8 +65,11 @@ export const bracket =
   }
 
 /**
- * Carries the current scope across code that would lose it. In a browser, that is any fp-ts operator: wrap the tasks
- * inside with `bind`. In Node it is needed only across callbacks that have their own async context.
+ * Carries the current scope across code that would lose it: wrap each task inside with `bind`. In a browser, such code
+ * is any fp-ts operator, `await` or callback. In Node, it is only a callback that has its own async context.
+ *
+ * In a browser, `bind` carries the scope of its own `scoped`, not that of a timeout or a clean-up inside it. Give each
+ * of those its own `scoped`.
  *
  * @example
  * scoped((bind) => pipe(bind(load), TE.flatMap((data) => bind(save(data)))))

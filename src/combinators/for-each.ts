@@ -36,7 +36,10 @@ const ForEachOptions = options<ForEachOptions>(
   { required: ['concurrency'] }
 )
 
-/** Runs a task for every item, whatever fails, in constant memory. See each outcome through `onResult`. */
+/**
+ * Runs a task for every item, in constant memory. It only counts the failures, and gives a `Right` even if every item
+ * fails. Pass `onResult` to see each outcome; without it, only a `Defect` is reported to `onUnhandled`.
+ */
 export function forEach<I, E, A>(
   f: (item: I, index: number) => TaskEither<E, A>,
   limits: ForEachOptions<I, E, A>

@@ -51,8 +51,13 @@ function rejection(cause: unknown, cancelled: Cancelled | undefined): Either<Def
 }
 
 /**
- * Gives a task a signal that aborts if its scope is cancelled, and never after the task has ended.
- * `f` is a `ReaderTaskEither<AbortSignal, E, A>`.
+ * Gives a task a signal that aborts if its scope is cancelled, and never after the task has ended. `f` is a
+ * `ReaderTaskEither<AbortSignal, E, A>`. The signal's reason is the `Timeout`, the reason of the signal given to
+ * `withSignal`, or else the `Cancelled`.
+ *
+ * A task's reaction to its own cancellation is not reported to `onUnhandled`. For any task, that means an `AbortError`
+ * or the signal's reason. For one that was given the signal, it means any rejection except a `TypeError`, `RangeError`,
+ * `ReferenceError` or `SyntaxError`, and with `fromPromise` any rejection at all.
  */
 export const cancellable = <E, A>(f: (signal: AbortSignal) => TaskEither<E, A>): TaskEither<E | Fault, A> =>
   withOwnSignal<Either<E, A>, E | Fault, A>((signal) => callTask(f(signal)), checked, rejection)

@@ -33,6 +33,10 @@ function recovering<Caught>(
 /**
  * Turns `Cancelled`, `Defect` and `InvalidOptions` into an error of your own, which keeps an error type closed.
  *
+ * If `f` throws or is not a function, the result is a `Defect` or `InvalidOptions`, although the type does not say so.
+ * Like `TE.orElse`, this calls its task and `f` even in a cancelled scope, so it can follow `uncancellable`. Both
+ * points also hold for `mapQueueError` and `catchTag`.
+ *
  * @example
  * pipe(request, retry({ attempts: 3 }), mapFault(() => 'down'))
  */
@@ -52,7 +56,8 @@ export function mapQueueError(f: (error: QueueError) => unknown): (task: Task) =
 }
 
 /**
- * Recovers from the error with this `_tag`, yours or the library's, and takes it out of the type.
+ * Recovers from the error with this `_tag`, yours or the library's, and takes it out of the type. It catches one tag,
+ * so if the tag's type is a union or `string`, it takes nothing out of the type.
  *
  * @example
  * pipe(fetchPrice, withTimeout('1s'), catchTag('Timeout', () => cachedPrice))

@@ -12,7 +12,10 @@ import type { ErrorsIn, Given, ItemOf, Source, Tasks, ValuesIn } from './many/ty
 
 /** The options of `partition`. */
 export interface PartitionOptions<I = unknown, E = unknown, A = unknown> extends Limits<E, A> {
-  /** Items with one key run one at a time, in input order. Others pass a busy key, as far as the source is read ahead. */
+  /**
+   * Items with one key run one at a time, in input order. A failed item does not stop its key. Other items pass a busy
+   * key, as far as the source is read ahead.
+   */
   readonly key?: ((item: I) => Key) | undefined
 }
 

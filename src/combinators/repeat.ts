@@ -21,8 +21,8 @@ export interface RepeatOptions<A = unknown> {
   /** The least time from the end of a run to the start of the next. */
   readonly delay?: Duration | undefined
   /**
-   * Runs start this far apart, counted from the first, so late timers add up to no drift. After a run that took too
-   * long the next starts at once, and the count starts again from there.
+   * Runs start this far apart, counted from the first, so late timers cause no drift. After a run that took too long,
+   * the next starts at once and the count begins again from there. Missed runs are not made up.
    */
   readonly every?: Duration | undefined
   /** A soft stop: no further run starts, a wait for one ends, and the result is the last. The first run is always made. */

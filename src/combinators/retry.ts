@@ -21,8 +21,8 @@ import { mismatch } from '../show'
 export type Retriable<Handled, E, A> = TaskEither<E, A> & TaskEither<Handled, unknown>
 
 /**
- * Runs a task again after a failure. When the tries run out, the result is the last `Left`, as it is.
- * In a cancelled scope no further try starts.
+ * Runs a task again after a failure. When the tries run out, the result is the last `Left`, as it is. In a cancelled
+ * scope no further try starts. A retry-ts policy may be given in place of the options.
  *
  * @example
  * pipe(request, retry({ attempts: 4, delay: backoff({ base: 100 }), when: isWorthRetrying }))

@@ -21,11 +21,15 @@ import { Names } from './names'
 
 /** The options of `share`. */
 export interface ShareOptions<Args extends ReadonlyArray<unknown> = ReadonlyArray<unknown>> {
-  /** Calls with one key share a run. Default: all the arguments, each compared as a `Map` compares keys. */
+  /**
+   * Calls with one key share a run. Default: all the arguments, each compared as a `Map` compares keys. `traverse` and
+   * `map` pass an index too, which would be part of the default key: write `traverse((id) => token(id))`, or give a
+   * `key`.
+   */
   readonly key?: ((...args: Args) => Key) | undefined
   /** How long a `Right` answers later calls. A `Left` is never kept. Default: 0. */
   readonly keepFor?: Duration | undefined
-  /** The most results that are kept. The oldest go first. Default: 1,000. */
+  /** The most results that are kept. The oldest go first, and expired ones go at the next call. Default: 1,000. */
   readonly maxSize?: number | undefined
 }
 
@@ -103,6 +107,9 @@ class Sharing {
 /**
  * The same function, but calls that overlap share one run. That run is in no caller's scope, and is cancelled when its
  * last caller has left. It has the async context of its first caller.
+ *
+ * Put a timeout inside `f`. With timeouts only around the calls, new callers keep joining a run that hangs, and all of
+ * them fail.
  *
  * @example
  * const token = share(fetchToken, { keepFor: '5m' })

@@ -26,9 +26,12 @@ const StreamOptions = options<StreamOptions>(
 )
 
 /**
- * Runs a task for every item and yields the outcomes. It stays at most `concurrency` items ahead of its reader.
- * Leaving the loop early cancels what runs and closes the source. If the stream itself fails (bad options, a source
- * that throws, a cancelled scope), that `Left` is its last element.
+ * Runs a task for every item and yields the outcomes. It stays at most `concurrency` items ahead of its reader. Leaving
+ * the loop early cancels what runs and closes the source. If the stream itself fails (bad options, a source that
+ * throws, a cancelled scope), that `Left` is its last element.
+ *
+ * It reads no further ahead for a `key`, so a busy key can hold up others. It runs in the scope and the async context
+ * in which its iterator was made.
  *
  * @example
  * for await (const outcome of pipe(lines, stream(importLine, { concurrency: 8 }))) console.log(outcome)

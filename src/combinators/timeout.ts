@@ -29,7 +29,11 @@ function readOptions(given: unknown): Either<InvalidOptions, TimeoutOptions> {
 }
 
 /**
- * Gives a task so long to finish. After that the caller gets `Timeout` at once, and the task's scope is cancelled.
+ * Limits how long a task may run. When the time is up, the caller gets `Timeout` at once, and the task's scope is
+ * cancelled.
+ *
+ * If the event loop has been blocked, whatever arrived or fell due meanwhile beats an overdue timeout, so that a reply
+ * is not lost to the stall. For a hard deadline, read the clock before the step that must not be late.
  *
  * @example
  * pipe(fetchUser(id), withTimeout('2s'))

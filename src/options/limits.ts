@@ -17,7 +17,13 @@ export interface Progress {
 /** Written as a method, so that limits with an observer of some type still count as plain `Limits`. */
 type ResultObserver<E, A> = { observe(this: void, result: Either<E | Fault, A>, index: number): void }['observe']
 
-/** How a combinator runs its tasks. An observer that throws changes nothing, and one that returns an `IO` has it run. */
+/**
+ * How a combinator runs its tasks.
+ *
+ * `onResult` and `onProgress` run in the caller's scope and async context. One that throws changes nothing, and one
+ * that returns an `IO` has it run. One run reports each kind of failure to `onUnhandled` once, and at most ten kinds in
+ * a minute.
+ */
 export interface Limits<E = unknown, A = unknown> {
   /** The most tasks that run at once. Default: `Infinity`. */
   readonly concurrency?: number | undefined

@@ -15,7 +15,10 @@ export interface GroupLimits {
   readonly concurrency?: number | undefined
   /** One rate, or several that all hold. `[]` is no rate. */
   readonly rate?: Rate | ReadonlyArray<Rate> | undefined
-  /** The most jobs of one group that may wait. Default: `Infinity`. */
+  /**
+   * The most jobs of one group that may wait. Default: `Infinity`. Further jobs get `QueueFull`, with the `group`. With
+   * 0, an offer that waits for one of the queue's own slots holds up the offers behind it.
+   */
   readonly capacity?: number | undefined
 }
 
@@ -29,15 +32,30 @@ export interface QueueSettings {
   readonly spacing?: Duration | undefined
   /** The most jobs that may wait. 0 means run now or refuse. Default: `Infinity`. */
   readonly capacity?: number | undefined
-  /** Limits for each `group`, beside the queue's own. In `configure`, one that is not given stays as it is. */
+  /**
+   * Limits for each `group`, beside the queue's own. They do not apply to a job with no group. `configure` changes the
+   * limits that it names for every group, and visits each group to do so.
+   *
+   * A group takes memory only while it has jobs, a hold, or uses that still count against its rate. After that, the
+   * queue forgets it the next time that the queue is used.
+   */
   readonly perGroup?: GroupLimits | undefined
-  /** The longest that a job may run. */
+  /**
+   * The longest that a job may run. A `withTimeout` inside the job is different: it ends the job with the event
+   * `Failed`, and its task keeps the slot only with `awaitLeftovers`.
+   */
   readonly timeout?: Duration | undefined
-  /** The longest that a job may wait. */
+  /** The longest that a job may wait. Time on hold counts too. */
   readonly queueTimeout?: Duration | undefined
-  /** How long a job that has timed out, or has leftovers, keeps its slot and key. Default: 0, or `Infinity` with `awaitLeftovers`. */
+  /**
+   * How long a job that has timed out, or has leftovers, keeps its slot and key. Default: 0, or `Infinity` with
+   * `awaitLeftovers`. With `Infinity`, tasks never overlap beyond the limit, but one that never ends keeps its slot for
+   * ever.
+   */
   readonly grace?: Duration | undefined
-  /** The longest that `holdFor` and `holdGroup` hold. Holds in force end at most so long after it is set, so 0 lifts them. */
+  /**
+   * The longest that `holdFor` and `holdGroup` may hold. Setting it also shortens the holds in force, so 0 lifts them.
+   */
   readonly maxHold?: Duration | undefined
 }
 
@@ -46,19 +64,35 @@ export interface QueueOptions extends QueueSettings {
   /** Names the queue in its errors. */
   readonly name?: string | undefined
   /**
-   * A job keeps its slot and key, and `close` waits, until the tasks that it gave up on have really ended: those under an
-   * inner timeout, the losers of a race, jobs in an inner queue. Its caller is answered as ever. Default: `false`.
+   * A job keeps its slot and key, and `close` waits, until the tasks that it gave up on have really ended: those under
+   * an inner timeout, the losers of a race, and jobs in an inner queue. Forked jobs and shared runs do not count. The
+   * job's caller is answered without that wait. Default: `false`.
    */
   readonly awaitLeftovers?: boolean | undefined
   /** Start nothing until `resume`. */
   readonly paused?: boolean | undefined
-  /** Who is next: `byPriority` (the default), `lifo`, `byOrd`, `roundRobin` or your own. */
+  /**
+   * Chooses the next job: `byPriority` (the default), `lifo`, `byOrd`, `roundRobin`, `roundRobinByCost` or your own.
+   *
+   * A job joins the line only once its key, its delay and its group let it start, so those hold under any discipline.
+   * Each group also has a line of its own. If a discipline throws or loses a job, the jobs concerned get `Defect`, and
+   * the queue goes on.
+   *
+   * @example
+   * // Copies the line at each change, which is fine for a short one.
+   * const cheapestFirst: Discipline<ReadonlyArray<WaitingJob>> = {
+   *   empty: [],
+   *   add: (line, job) => [...line, job].sort((a, b) => a.cost - b.cost || a.order - b.order),
+   *   remove: (line, job) => line.filter((other) => other !== job),
+   *   first: (line) => line[0]
+   * }
+   */
   readonly discipline?: Discipline | undefined
   /** Closes the queue and cancels all its jobs. */
   readonly signal?: AbortSignal | undefined
   /**
-   * `close` gives the accepted jobs so long, and then cancels the rest, running ones too. It waits for their clean-up,
-   * or if you have set a `grace`, for at most that much longer.
+   * How long `close` waits for the accepted jobs before it cancels the rest, running ones too. It then waits for their
+   * clean-up, for at most `grace` if you have set one.
    */
   readonly closeWithin?: Duration | undefined
   /**
@@ -81,16 +115,26 @@ export interface JobOptions<E = unknown, A = unknown> {
   readonly key?: Key | undefined
   /** A tenant or a host, for `perGroup` and `holdGroup`. A group at its limit holds up no other. */
   readonly group?: Key | undefined
-  /** Wait so long first, holding no slot. Only jobs behind it on its key wait with it; `queueTimeout` counts after. */
+  /**
+   * How long the job waits before it may start. It holds no slot meanwhile, and holds up only later jobs with its key.
+   * It is accepted at once, so it counts towards `capacity` and `close` waits for it; `flush` starts it early. Its
+   * `queueTimeout` counts from the end of the delay.
+   */
   readonly delay?: Duration | undefined
-  /** Cancel the earlier jobs with this `key`. With `delay`, a debounce. */
+  /**
+   * Cancel the earlier jobs with this `key`. With `delay`, this is a debounce. A job that is refused replaces nothing.
+   * To replace a job from inside it, `fork` the successor, which would otherwise be cancelled with it.
+   */
   readonly replace?: boolean | undefined
   /**
    * With `delay` and `replace`: a steady series still starts this long after its first call. The next call cancels
    * that run like any other, unless the task is `uncancellable`.
    */
   readonly maxDelay?: Duration | undefined
-  /** The units of each rate that the job uses. Default: 1. */
+  /**
+   * The units of each rate that the job uses. Cheaper jobs do not pass it while it waits for them. A cost above a
+   * rate's `limit`, or above its `burst` if it has one, gives `InvalidOptions`. Default: 1.
+   */
   readonly cost?: number | undefined
   /**
    * What the job really cost, if `cost` is an estimate. It gets the job's outcome once its task has ended, and the

@@ -22,20 +22,32 @@ export type RetryPolicy = (status: RetryStatus) => Option<number>
 export interface RetryOptions<E = unknown> {
   /** All tries, the first included. Default: 3, or `Infinity` with a policy. */
   readonly attempts?: number | undefined
-  /** The wait after a failed try; `attempt` counts from 1. See `backoff`. Default: 0. */
+  /**
+   * The wait after a failed try; `attempt` counts from 1. See `backoff`. Default: 0. If a function gives a negative
+   * number or `NaN`, the retries end with `InvalidOptions`.
+   */
   readonly delay?: Duration | ((failed: { readonly attempt: number; readonly error: E }) => Duration) | undefined
-  /** In place of `delay`. */
+  /** A retry-ts policy, in place of `delay`. */
   readonly policy?: RetryPolicy | undefined
   /**
-   * Which errors to retry; it is asked about a `Fault` too. Default: all but a `Fault`, and but a second `QueueClosed`
-   * in a row from one queue.
+   * Which errors to retry. It sees the errors of every step before it in the `pipe`: a `Timeout` after `withTimeout`, a
+   * `QueueError` after `queue.run`, and a `Fault` after either.
+   *
+   * The default retries every error except a `Fault`. It also stops when one queue has said `QueueClosed` twice in a
+   * row.
    */
   readonly when?: ((error: E) => boolean | Task<boolean> | PromiseLike<boolean>) | undefined
-  /** No wait begins, and no try, that would start later than this after the first. A try that runs is left to end. */
+  /**
+   * The latest that a try may start, counted from the first. If the next try would start later, the result is the last
+   * `Left`, with no wait. A try that is running is left to finish.
+   */
   readonly within?: Duration | undefined
   /** A soft stop: no further try starts, a wait for one ends, and the result is the last. The first try is always made. */
   readonly stop?: AbortSignal | undefined
-  /** Called before each wait, with the number of the try that will follow it and the error of the one before. */
+  /**
+   * Called before each wait, with the number of the try that will follow it and the error of the one before. It runs in
+   * the caller's scope and async context.
+   */
   readonly onRetry?:
     ((next: { readonly attempt: number; readonly error: E; readonly delay: number }) => void) | undefined
 }

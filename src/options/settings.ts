@@ -9,22 +9,34 @@ import { anyDuration, delayDuration, millis, timeoutDuration, windowDuration } f
 import { functionRule, numberRule, type Rule } from './rule'
 import { parseBoolean, parseNumber } from './text'
 
-/** Milliseconds, or a number with a unit, such as `'250ms'`, `'1.5s'`, `'2m'`, `'1h'` or `'7d'`. */
+/**
+ * Milliseconds, or a number with a unit, such as `'250ms'`, `'1.5s'`, `'2m'`, `'1h'` or `'7d'`. Time is monotonic
+ * (`performance.now`), and waits beyond the 24.8 days of `setTimeout` are honoured.
+ */
 export type Duration = number | `${number}${'ms' | 's' | 'm' | 'h' | 'd'}`
 
 /** Decodes `1500`, `"1500"`, `"1.5s"`, `"2 min"` or `"Infinity"` to milliseconds. */
 export const Duration = duration(anyDuration) as { readonly decode: t.Decode<unknown, number> } & t.Type<Duration>
 
-/** At most `limit` starts (or units of `cost`) in any stretch of time of length `per`: an exact sliding window. */
+/**
+ * At most `limit` starts (or units of `cost`) in any stretch of time of length `per`: an exact sliding window. A start
+ * is counted when its task is really called, whatever listeners ran just before.
+ */
 export interface Rate {
   readonly limit: number
   readonly per: Duration
   /**
    * With `'end'`, a use counts from its start until `per` after its task has ended, so that a server's own window is
-   * never exceeded, whatever the latency. Default: `'start'`.
+   * never exceeded, whatever the latency. This works for a bucket too. Default: `'start'`.
+   *
+   * A task that never ends keeps its use. With a timeout inside the job, the use ends at that timeout, unless the queue
+   * has `awaitLeftovers`.
    */
   readonly countFrom?: 'start' | 'end' | undefined
-  /** In place of the window, a token bucket of this size: full at first, and refilled evenly at `limit / per`. */
+  /**
+   * In place of the window, a token bucket of this size: full at first, and refilled evenly at `limit / per`. At most
+   * this many jobs start each time that a timer fires, so a very small size caps a high rate.
+   */
   readonly burst?: number | undefined
   /** With `'jobs'`, each job uses one unit whatever its `cost`. So a queue can hold both requests and tokens a minute. Default: `'cost'`. */
   readonly counts?: 'cost' | 'jobs' | undefined

@@ -16,19 +16,37 @@ import type { Queue } from './types'
 
 /** The options of `makeBatcher`. */
 export interface BatcherOptions<Q, E, A, Id = unknown> {
-  /** Answers many requests at once, in any order. */
+  /**
+   * Answers many requests at once, in any order. If it gives several results for one id, the last is used and the fault
+   * goes to `onUnhandled`, so group such rows here.
+   */
   readonly resolve: (requests: Q[]) => TaskEither<E, ReadonlyArray<A>>
-  /** Ids are compared as a `Map` compares keys. Equal ids in one batch are sent once. */
+  /**
+   * Ids are compared as a `Map` compares keys. Equal ids in one batch are sent once. Of two different writes with one
+   * id, only the first that is still wanted is sent, and both callers get its result.
+   */
   readonly requestId: (request: Q) => Id
   /** The id of the request that a result answers. */
   readonly resultId: (result: A) => Id
-  /** A batch is due when it has this many distinct ids. Default: `Infinity`. */
+  /**
+   * A batch is due when it has this many distinct ids. Default: `Infinity`.
+   *
+   * A batch holds only requests that wait at the same time. So under `forEach` or `stream`, set `concurrency` to
+   * `maxSize` times the number of batches that you want at once.
+   */
   readonly maxSize?: number | undefined
-  /** A batch is due this long after its first request. The default, 0, gathers the current tick. */
+  /**
+   * A batch is due this long after its first request. The default, 0, gathers the current tick. With `Infinity`, a
+   * batch waits for `maxSize` or a `flush`, and does not keep the process alive.
+   */
   readonly maxWait?: Duration | undefined
   /** The least time between two calls of `resolve`. A batch that has to wait goes on filling. */
   readonly spacing?: Duration | undefined
-  /** Each batch is one job in this queue. */
+  /**
+   * Each batch is one job in this queue, and goes on filling while it waits. A `retry` inside `resolve` stays one job.
+   * To count each try against a rate, leave this option out, and resolve with
+   * `pipe(request, queue.run, retry(options))`.
+   */
   readonly queue?: Queue | undefined
 }
 

@@ -48,7 +48,7 @@ export interface QueueStats {
   /** Jobs that timed out or have leftovers, lost their slot, and have still not ended. */
   readonly abandoned: number
   readonly succeeded: number
-  /** Accepted jobs whose outcome was a `Left` of any kind. */
+  /** Accepted jobs whose outcome was a `Left` of any kind, including timeouts and cancellations. */
   readonly failed: number
   /** Of the failed, those that ran or waited too long. */
   readonly timedOut: number
@@ -68,7 +68,12 @@ export interface QueueStats {
 /** A task whose outcome a `finalCost` for `SeenE` and `SeenA` can take. See `Retriable` for why the types are named twice. */
 export type Costed<SeenE, SeenA, E, A> = TaskEither<SeenE | QueueError, SeenA> & TaskEither<E, A>
 
-/** Runs tasks under shared limits. Every member works unbound, so it can go straight into a `pipe`. */
+/**
+ * Runs tasks under shared limits. Every member works unbound, so it can go straight into a `pipe`.
+ *
+ * Adding, starting, cancelling and reprioritising a job take O(log n) at most. `waiting`, `rearrange`, `flush` and
+ * `clear` visit every waiting job.
+ */
 export interface Queue {
   /** Present if it was given one. */
   readonly name?: string | undefined
@@ -80,7 +85,11 @@ export interface Queue {
   readonly runWith: <SeenE = unknown, SeenA = unknown>(
     options: JobOptions<SeenE, SeenA>
   ) => <E, A>(task: Costed<SeenE, SeenA, E, A>) => TaskEither<E | QueueError, A>
-  /** Adds a job outside the caller's scope, and gives its handle. If it is refused, that is its result. */
+  /**
+   * Adds a job outside the caller's scope, and gives its handle. If it is refused, that is its result. If nobody has
+   * asked for the `result` by the end of the turn of the event loop in which the job fails, a `Defect` goes to
+   * `onUnhandled`. Other errors do not, so read the `result` or `subscribe`.
+   */
   readonly fork: <E, A>(task: TaskEither<E, A>, options?: NoInfer<JobOptions<E, A>>) => IO<Job<E, A>>
   /** As `fork`, but waits for room in a full queue. Offers are accepted in the order they were made. */
   readonly offer: <E, A>(
@@ -94,11 +103,18 @@ export interface Queue {
   readonly resume: IO<void>
   /** Gives every waiting job `Cancelled`. */
   readonly clear: IO<void>
-  /** Refuses new jobs with `QueueClosed`, and finishes the accepted ones, even if paused. See also `closeWithin`. */
+  /**
+   * Refuses new jobs with `QueueClosed`, and finishes the accepted ones, even if the queue is paused.
+   *
+   * It resolves when no job holds a slot, so it waits for a cancelled job's clean-up. With `awaitLeftovers` it also
+   * waits, for up to `grace`, for clean-up under an inner timeout or combinator. A task that ignores its signal delays
+   * it until `timeout` and `grace` have passed, or for ever if there is no timeout. For a deadline, set `closeWithin`
+   * and `grace`.
+   */
   readonly close: Task<void>
   /**
-   * Starts all waiting jobs now, past every limit but their keys, and waits for their outcomes.
-   * Jobs added meanwhile start after these have ended.
+   * Starts all waiting jobs now, past every limit but their keys, and waits for their outcomes. Jobs added meanwhile
+   * start after these have ended. So a flushed job must not await a new job of its queue: `fork` it instead.
    */
   readonly flush: Task<void>
   /**
@@ -106,22 +122,34 @@ export interface Queue {
    * outcomes in starting order. Concurrency, rates and keys still hold. If not paused, it gives `[]`.
    */
   readonly startNext: Task<ReadonlyArray<Either<unknown, unknown>>>
-  /** Changes the given settings at once. A timeout that is already counting stays as it is. */
+  /**
+   * Changes the given settings at once. A timeout that is already counting stays as it is. A changed rate still counts
+   * the uses that the old one remembered, and a first rate counts from when it is set.
+   */
   readonly configure: (changes: QueueSettings) => IOEither<InvalidOptions, void>
-  /** Starts nothing for so long, as after an HTTP 429. It never shortens an earlier hold. */
+  /** Starts nothing for this long, as after an HTTP 429. It never shortens an earlier hold. */
   readonly holdFor: (duration: Duration) => IO<void>
   /** As `holdFor`, for the jobs of one group. */
   readonly holdGroup: (group: Key, duration: Duration) => IO<void>
 
   /** Resolves when no job waits: at once, if that is so now. */
   readonly onEmpty: Task<void>
-  /** Resolves when no job waits or holds a slot: at once, if that is so now. */
+  /**
+   * Resolves when no job waits or holds a slot: at once, if that is so now.
+   *
+   * It cannot see a task that is between two tries of an outer `retry`, or one that fp-ts has yet to start: a mapped
+   * task starts a moment late. To wait for jobs that add jobs, use `withTaskGroup`.
+   *
+   * Like `onEmpty` and `once`, it is a `Task` and cannot fail, so a timeout around it leaves it waiting. In a loop, use
+   * `watchStats` or `subscribe`, which can be stopped.
+   */
   readonly onIdle: Task<void>
   /** The counts as they are now. */
   readonly stats: IO<QueueStats>
   /**
-   * Tells of each change in the counts, until the inner `IO` is run. It keeps no timer, so if only the passing of time
-   * ends `full`, that is told with the next change.
+   * Calls the listener at each change in the counts, until the inner `IO` is run. It runs in the subscriber's async
+   * context, and in no scope. No timer is kept, so if only the passing of time ends `full`, the listener hears of that
+   * with the next change.
    */
   readonly watchStats: (listener: (stats: QueueStats) => void) => IO<IO<void>>
   /** The waiting jobs, in the order they would start. */
@@ -130,7 +158,16 @@ export interface Queue {
   readonly running: IO<RunningJob[]>
   /** Puts waiting jobs in the order that `f` returns, as far as priorities and keys allow. Those left out get `Cancelled`. */
   readonly rearrange: (f: (waiting: Job[]) => ReadonlyArray<Job>) => IO<void>
-  /** Listens to every event, until the inner `IO` is run. A listener that throws is reported and changes nothing. */
+  /**
+   * Listens to every event, until the inner `IO` is run. A listener that throws is reported and changes nothing.
+   *
+   * A listener may pause, clear or add to its queue, and that takes effect before the next start. It runs in no scope.
+   * A job's events have the async context of the job's caller, as its abort handlers do, and other events have the
+   * subscriber's.
+   *
+   * A queue with no limits in time does not read the clock until its first subscriber, so earlier jobs are timed from
+   * that moment.
+   */
   readonly subscribe: (listener: (event: QueueEvent) => void) => IO<IO<void>>
   /** The next event with this tag. */
   readonly once: <Tag extends QueueEvent['_tag']>(tag: Tag) => Task<EventOf<Tag>>

@@ -2,7 +2,21 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { ReadonlyNonEmptyArray } from 'fp-ts/lib/ReadonlyNonEmptyArray.js'
 import type { Task } from 'fp-ts/lib/Task.js'
 
-/** Where items come from. A lazy source is read only as slots come free, and is closed if the reader stops early. */
+/**
+ * Where items come from. A lazy source is read only as slots come free, and ends the first time that it has no next
+ * item. One that throws gives `Defect`.
+ *
+ * A generator object, another iterator or a stream can be read only once. A second run gives `InvalidOptions`, since it
+ * would otherwise succeed with items missing. To run twice, use an array, or an object whose `[Symbol.iterator]` starts
+ * afresh.
+ *
+ * A combinator that ends early closes its source. A Node or web stream is closed at once. An async generator cannot be
+ * closed during an `await`, so its `finally` runs only when its pending read ends. For a socket that may go quiet, pass
+ * the stream itself.
+ *
+ * A `readline` interface starts to read as soon as it is made. A task that runs later misses the first lines without an
+ * error, or waits for ever if the file has ended.
+ */
 export type Source<I> = Iterable<I> | AsyncIterable<I>
 
 /** Any `TaskEither`. Naming its error and value here would make them `unknown` in an inline `TE.right(1)`. */
@@ -75,7 +89,10 @@ export type AllOutcomes<S, Extra> = S extends unknown
     >
   : never
 
-/** A question about a value, answered now or later. */
+/**
+ * A test of a value, which gives a boolean, a `Task` of one or a promise of one. In `some`, `every` and `trial` it runs
+ * in its task's slot, and if it throws or gives anything else, the whole run ends with `Defect`.
+ */
 export type Test<A, Args extends ReadonlyArray<unknown> = []> = (
   value: A,
   ...args: Args
