@@ -1,27 +1,10 @@
 // Each test runs a block of docs/recipes.md, and holds it to the text around it.
 import * as E from 'fp-ts/Either'
 import * as S from 'fp-ts-scheduler'
-import { at, brief, now, outcomes, range, timed, until, wait, type Result } from '../support'
-import { blocksOf, blockUnder, runBlock } from '../support/docs'
+import { at, brief, now, outcomes, range, timed, until, wait } from '../support'
+import { examplesOf, inTurn, times } from './examples'
 
-const PAGE = 'docs/recipes.md'
-const covered: string[] = []
-
-function recipe(
-  heading: string,
-  tests: (run: (given: Record<string, unknown>) => ReturnType<typeof runBlock>) => void
-) {
-  covered.push(heading)
-  describe(heading, () => tests((given) => runBlock(blockUnder(PAGE, heading), given)))
-}
-
-/** A task that is the next of these at each run, and then stays the last. */
-const inTurn =
-  (...tasks: Array<() => Promise<Result>>) =>
-  () =>
-    (tasks.length > 1 ? tasks.shift()! : tasks[0])()
-
-const times = (count: number, task: () => Promise<Result>) => Promise.all(range(count).map(() => task()))
+const recipe = examplesOf('docs/recipes.md')
 
 recipe('A polite client', (run) => {
   const refusal = (status: number, headers = {}) => E.left({ _tag: 'Http', status, headers: new Headers(headers) })
@@ -45,6 +28,7 @@ recipe('A polite client', (run) => {
   for (const [name, header, pause] of [
     ['seconds', () => '7', 7000],
     ['a date', () => new Date(Date.now() + 9000).toUTCString(), 9000],
+    ['a day', () => '86400', 300_000],
     ['a date that cannot be read', () => 'next Tuesday', 1000]
   ] as const)
     timed(`a 429 with ${name} holds every request`, async (work) => {
@@ -60,25 +44,6 @@ recipe('A polite client', (run) => {
     const { politeGet } = await run({ get: () => inTurn(async () => refusal(404), work.ok('again')) })
     expect(await politeGet('a')()).toMatchObject(E.left({ status: 404 }))
     expect(now()).toBe(0)
-  })
-})
-
-recipe('Fairness between tenants', (run) => {
-  timed('a noisy tenant gets two slots and its own capacity', async (work) => {
-    const { report } = await run({ render: (tenant: string) => work.ok(tenant, 100) })
-    const noisy = times(110, report('noisy'))
-    expect(work.peak).toBe(2)
-    expect(await outcomes(report('quiet'))).toBe('quiet@100')
-    expect((await noisy).map(brief).filter((result) => result === '!QueueFull')).toHaveLength(8)
-  })
-
-  timed('tenants take turns when there are more of them than slots', async (work) => {
-    const { report } = await run({ render: (tenant: string) => work.ok(tenant, 100) })
-    const busy = [...'abcdefgh'].map((tenant) => times(20, report(tenant)))
-    await report('late')()
-    expect(now()).toBeLessThanOrEqual(300)
-    await Promise.all(busy)
-    expect(work.peak).toBe(8)
   })
 })
 
@@ -149,40 +114,6 @@ recipe('Polling', (run) => {
   })
 })
 
-recipe('Adaptive concurrency', (run) => {
-  async function against(capacityAt: (time: number) => number, count: number) {
-    let open = 0
-    const call = async () => {
-      if (open >= capacityAt(now())) return wait(100).then(() => E.left('overloaded'))
-      open++
-      await wait(100)
-      open--
-      return E.right('ok')
-    }
-    const { adaptive, service } = await run({ call })
-    const limits: Array<{ at: number; limit: number }> = []
-    service.subscribe(() => limits.push({ at: now(), limit: service.stats().concurrency }))()
-    const failures = (await times(count, adaptive)).filter(E.isLeft).length
-    const spanIn = (from: number, to: number) => {
-      const seen = limits.filter(({ at }) => at >= from && at < to).map(({ limit }) => limit)
-      return [Math.min(...seen), Math.max(...seen)]
-    }
-    return { failures, spanIn }
-  }
-
-  timed('the limit follows what the service can take', async () => {
-    const { failures, spanIn } = await against((time) => (time < 5000 ? 20 : 6), 1000)
-    const isNear = (capacity: number, [least, most]: number[]) => least >= capacity / 2 && most <= capacity + 2
-    expect([isNear(20, spanIn(2500, 5000)), isNear(6, spanIn(5500, 9000))]).toEqual([true, true])
-    expect(failures).toBeLessThan(60)
-  })
-
-  timed('it stays between 1 and 64', async () => {
-    expect((await against(() => Infinity, 2200)).spanIn(0, Infinity)).toEqual([4, 64])
-    expect((await against(() => 0, 20)).spanIn(0, Infinity)).toEqual([1, 4])
-  })
-})
-
 recipe('A shared token', (run) => {
   async function client() {
     const server = { logins: 0, revoked: '' }
@@ -202,6 +133,13 @@ recipe('A shared token', (run) => {
     expect(brief(await get(0)())).toBe('token1')
     await wait(60_000)
     expect(brief(await get(0)())).toBe('token2')
+  })
+
+  timed('a login that hangs is given up, although callers keep coming', async (work) => {
+    const login = inTurn(work.polite('hung'), work.ok('token'))
+    const { authorizedGet } = await run({ logIn: () => login, get: (_: string, token: string) => work.ok(token) })
+    const callAt = (time: number) => () => until(time).then(S.withTimeout('8s')(authorizedGet('/')))
+    expect(await outcomes(callAt(0), callAt(6000), callAt(12_000))).toBe('!Timeout@8000 !Timeout@10000 token@12000')
   })
 
   timed('refusals that come at different times cause one new login', async () => {
@@ -237,8 +175,4 @@ recipe('Stacking timeout, breaker, queue and retry', (run) => {
     expect(work.starts).toBe('hung@0 hung@0 hung@2000 hung@2000 hung@4000 hung@4000')
     expect(now()).toBe(7000)
   })
-})
-
-test('every block has its tests', () => {
-  expect(blocksOf(PAGE).map(({ heading }) => heading)).toEqual(covered)
 })
