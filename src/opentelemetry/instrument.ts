@@ -20,6 +20,15 @@ const observable = withMethods<Observable>('a queue or a worker pool', 'subscrib
  * inner `IO` is run. Nothing of a job's label, key, group, data or result is recorded. Bad arguments are reported as an
  * unhandled `InvalidOptions`, and leave the queue as it is.
  *
+ * - The SDK may start later. The counts then appear at the queue's next event.
+ * - The queue makes events until you stop, even with no SDK. Stopping ends the open spans, and takes the queue's jobs out
+ *   of the counts.
+ * - A queue with no name has spans named `wait queue`. The metrics of queues with one name add up.
+ * - Each try of a retry is a job. So is each batch, under the span of one of its callers.
+ * - A span includes the job's `delay`. If the job never starts, the span has its outcome, and an error status unless the
+ *   job was cancelled.
+ * - Counts have the unit `{job}`. The histograms' buckets run from 1 ms to 5 minutes; a `View` in the SDK can set others.
+ *
  * @example
  * const stop = instrument(unsafeMakeQueue({ name: 'payments', concurrency: 8 }))()
  */

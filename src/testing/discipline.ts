@@ -7,7 +7,11 @@ import { simulateWorkload, type Workload } from './workload'
 
 /**
  * The fast-check property that a discipline keeps its contract, and that a queue keeps all `laws` under it. Give
- * `data` if the discipline reads it, and `features: ['group']` to try it with groups.
+ * `data` if the discipline reads it, and `features: ['group']` to try it with groups. The contract is three laws:
+ *
+ * - `lineUnchanged`: no function changes the line that it is given.
+ * - `lineKeepsItsJobs`: taking `first` and removing it gives each job in the line once, and then `undefined`.
+ * - `lineNeverThrows`: no function throws.
  *
  * @example
  * await fc.assert(disciplineProperty(earliestDeadlineFirst, { data: fc.record({ deadline: fc.nat() }) }))

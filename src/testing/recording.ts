@@ -18,7 +18,10 @@ export interface Recording {
   readonly events: ReadonlyArray<QueueEvent>
   /** Whether the clock was fake, so that a start can be expected at an exact time. */
   readonly virtual: boolean
-  /** No event shows these, so add your own, with `at` from `performance.now`. `simulateWorkload` adds a workload's. */
+  /**
+   * Your calls of `holdGroup`, with `at` from `performance.now`. No event shows them, and without them `noIdleSlot` and the
+   * laws of order take a held group for one that was passed over. `simulateWorkload` adds a workload's.
+   */
   readonly holds?: ReadonlyArray<GroupHold> | undefined
 }
 
@@ -32,7 +35,8 @@ export interface Recorder {
 
 /**
  * Starts to record a queue, to be held to `options`: as a rule, those that it was made with. It throws
- * `InvalidOptions` if they are bad, or if the queue has jobs already.
+ * `InvalidOptions` if they are bad, or if the queue has jobs already. Use one recorder for each simulation, since each
+ * starts its clock at 0.
  */
 export const record =
   (queue: Queue, options: QueueOptions): IO<Recorder> =>

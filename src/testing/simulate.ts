@@ -50,9 +50,23 @@ const TURNS_TO_WIND_DOWN = 3
 let previous: Promise<unknown> = Promise.resolve()
 
 /**
- * Runs a task on virtual time: whenever it can only wait, the clock jumps to the next timer. `setTimeout`,
- * `T.delay`, `Date` and `performance.now` are all virtual until the promise settles. Calls that overlap run one
- * after the other. It rejects only if its arguments are bad or other fake timers are installed.
+ * Runs a task on virtual time: whenever it can only wait, the clock jumps to the next timer. It rejects only if its
+ * arguments are bad (with `InvalidOptions`) or other fake timers are installed. Real timers always come back.
+ *
+ * These are virtual until the promise settles: `setTimeout` (and so `T.delay`), `setInterval` and `setImmediate`, also
+ * from `node:timers` and `node:timers/promises`; `Date`, `performance.now`, `process.hrtime` and `AbortSignal.timeout`.
+ * Promises, `queueMicrotask` and `process.nextTick` are real.
+ *
+ * - A task is `Stuck` if it waits for real I/O, for `sleep(Infinity)`, or on a timer function that it copied earlier,
+ *   as `const { setTimeout } = require(…)` does.
+ * - There is one clock. Calls that overlap run one after the other, and a simulation inside another is `Stuck`. Other
+ *   code that runs in the same thread meanwhile sees the fake timers too.
+ * - Instant work takes no time, so endless retries with no delay are `Endless` even inside `withTimeout`. It takes some
+ *   seconds to reach the default `maxSteps` that way.
+ * - A task that is `Stuck` or `Endless`, or whose timer threw, is cancelled. That does not stop `uncancellable` or forked
+ *   work, and a loop of plain promises that never yields hangs the thread.
+ * - It calls `module.syncBuiltinESMExports`, so your own mocks of Node's modules reach named imports. If one was in place
+ *   during a simulation, call that again after you restore it.
  *
  * @example
  * const { result, elapsed } = await simulate(pipe(request, S.retry({ attempts: 25, delay: '1h' })))

@@ -8,7 +8,10 @@ import { higherPriorityFirst, keysInOrder, tiesInArrivalOrder } from './order'
 import { eventGrammar, exactlyOneOutcome, noJobDropped } from './outcomes'
 import { noIdleSlot } from './progress'
 
-/** The laws of a queue whose settings do not change. Each names the members, if any, that are meant to bend it. */
+/**
+ * The laws of a queue whose settings do not change. A law that is "bent by" a member of the queue is broken by that member
+ * on purpose. Events show neither those calls nor `configure`, so leave out the laws that your program bends.
+ */
 export const laws = {
   /** No more jobs hold a slot than `concurrency`. Bent by `flush`. */
   withinConcurrency: lawOf('withinConcurrency', withinConcurrency),
@@ -44,7 +47,10 @@ export const laws = {
   noJobDropped: lawOf('noJobDropped', noJobDropped),
   /** Each job's events come in the documented order, time never goes back, and the queue's own events are true. */
   eventGrammar: lawOf('eventGrammar', eventGrammar),
-  /** No slot stays free while a job could start. Judged on virtual time only. Bent by `holdFor` and `flush`. */
+  /**
+   * No slot stays free while a job could start. Bent by `holdFor` and `flush`. A real timer may be late, so this is checked
+   * only if the clock was fake when `record` was run.
+   */
   noIdleSlot: lawOf('noIdleSlot', noIdleSlot)
 } as const
 
