@@ -3,7 +3,7 @@ import * as E from 'fp-ts/Either'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
 import { at, now, outcomes, range, resultsOf, timed, until, valueOf, wait } from '../support'
-import { examplesOf, times } from './examples'
+import { examplesOf, inTurn, times } from './examples'
 
 const example = examplesOf('docs/services.md')
 
@@ -52,9 +52,14 @@ example('Shutting down', (run) => {
     expect([work.starts, work.aborts]).toEqual(['sync@0 sync@60000', ''])
   })
 
-  timed('a wait between tries ends at once', async (work) => {
+  timed('a step that is between two tries finishes too', async (work) => {
     terminateAt(100)
-    expect(await outcomes((await run({ sync: work.bad('down') })).main)).toBe('!down@100')
+    expect(await outcomes((await run({ sync: inTurn(work.bad('down'), work.ok('sync')) })).main)).toBe('sync@1000')
+  })
+
+  timed('a wait between steps ends at once', async (work) => {
+    terminateAt(100)
+    expect(await outcomes((await run({ sync: work.ok('sync') })).main)).toBe('sync@100')
   })
 
   timed('accepted jobs get ten seconds, and their clean-up five more', async (work) => {
