@@ -6,22 +6,23 @@ import * as J from 'fp-ts/Json'
 import * as TE from 'fp-ts/TaskEither'
 import * as t from 'io-ts'
 import * as S from 'fp-ts-scheduler'
-import { linesOf } from './lines'
+import { linesOf, type Line } from './lines'
 import { Log } from './log'
 
 const Request = t.type({ id: t.number, status: t.number })
 
-const decode = (line: string, index: number) =>
+const decode = ({ number, text }: Line) =>
   pipe(
-    J.parse(line),
+    text,
+    E.flatMap(J.parse),
     E.flatMap(Request.decode),
-    E.mapLeft(() => new Error(`line ${index + 1} is damaged: ${line}`))
+    E.mapLeft(() => new Error(`line ${number} is damaged`))
   )
 
 /** The sleep stands for a write to a database. */
-const store = (line: string, index: number) =>
+const store = (line: Line) =>
   pipe(
-    TE.fromEither(decode(line, index)),
+    TE.fromEither(decode(line)),
     TE.tap(() => S.sleep(5))
   )
 

@@ -1,16 +1,4 @@
-import { createReadStream } from 'node:fs'
 import { writeFile } from 'node:fs/promises'
-import { createInterface } from 'node:readline'
-
-/** Opens the file only when it is read: a `readline` interface drops the lines that come before its reader. */
-export async function* linesOf(path: string): AsyncGenerator<string> {
-  const input = createReadStream(path)
-  try {
-    yield* createInterface({ input, crlfDelay: Infinity })
-  } finally {
-    input.destroy()
-  }
-}
 
 function sampleLine(id: number): string {
   const line = JSON.stringify({ id: id % 50_000 === 7 ? 'seven' : id, name: `customer ${id}`.padEnd(250, '.') })
