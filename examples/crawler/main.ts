@@ -1,4 +1,4 @@
-// Crawls a local site, where each page adds jobs for its links. One deadline cancels the whole tree of work.
+// Crawls a local site, where each page forks a task for each new link. One deadline cancels them all.
 // Run it with: npm run build && npx tsx examples/crawler/main.ts [deadline, such as 500ms]
 import * as E from 'fp-ts/Either'
 import { pipe } from 'fp-ts/function'
@@ -12,8 +12,6 @@ class HttpError extends Error {
   }
 }
 
-const queue = S.unsafeMakeQueue({ concurrency: 4, timeout: '1s' })
-
 const download = (url: URL) =>
   pipe(
     S.fromPromise(async (signal) => {
@@ -22,7 +20,7 @@ const download = (url: URL) =>
       if (!response.ok) throw new HttpError(response.status)
       return html
     }, E.toError),
-    queue.run,
+    S.withTimeout('1s'),
     S.retry({
       delay: S.backoff({ base: '100ms' }),
       when: (error) => (error instanceof HttpError ? error.status >= 500 : !S.isFault(error))
@@ -33,29 +31,39 @@ const linksIn = (html: string, page: URL): URL[] =>
   [...html.matchAll(/href="([^"#]*)/g)]
     .filter(([, href]) => URL.canParse(href, page.href))
     .map(([, href]) => new URL(href, page))
-    .filter((link) => link.origin === page.origin)
 
 const found = new Set<string>()
 let read = 0
 
-/** The links on a page. A broken page has none, while a fault, such as `Cancelled`, ends the crawl. */
+/** The links on a page. A broken page has none, while a fault, such as a bug in this code, ends the crawl. */
 const visit = (url: URL) =>
   pipe(
     download(url),
     TE.tapIO(() => () => read++),
     TE.map((html) => linksIn(html, url)),
-    TE.orElse((error): TE.TaskEither<S.Fault, URL[]> => {
+    TE.orElse((error) => {
       if (S.isFault(error)) return TE.left(error)
       console.log(`broken: ${url.pathname} (${error.message})`)
-      return TE.of([])
+      return TE.of<S.Fault, URL[]>([])
     })
   )
 
-const claimNew = (links: ReadonlyArray<URL>) => () => links.filter(({ href }) => !found.has(href) && found.add(href))
-
-// Only the download is a job. A page that held its slot while it awaited its links would jam the queue.
-const crawlAll = (links: ReadonlyArray<URL>): TE.TaskEither<S.Fault, unknown> =>
-  pipe(TE.fromIO(claimNew(links)), TE.flatMap(S.traverse((url) => pipe(visit(url), TE.flatMap(crawlAll)))))
+/** Ends when the last page has. `fork` never waits, so no page holds a slot that its links need. */
+const crawl = (home: URL, origins: ReadonlyArray<string>) =>
+  S.withTaskGroup({ concurrency: 4, perGroup: { concurrency: 2 } })((pages) => {
+    function follow({ origin, host, href }: URL): void {
+      if (!origins.includes(origin) || found.has(href)) return
+      found.add(href)
+      // Made only when its turn comes, so that a waiting page takes little memory.
+      const page = () =>
+        pipe(
+          visit(new URL(href)),
+          TE.map((links) => links.forEach(follow))
+        )()
+      pages.fork(page, { group: host })()
+    }
+    return TE.fromIO(() => follow(home))
+  })
 
 async function main(): Promise<number> {
   const deadline = S.Duration.decode(process.argv[2] ?? '1m')
@@ -63,13 +71,13 @@ async function main(): Promise<number> {
     console.error(deadline.left[0].message)
     return 2
   }
-  const site = await startSite()
-  const result = await pipe(crawlAll([site.home]), S.withTimeout(deadline.right))()
-  await queue.close()
-  site.stop()
-  if (E.isLeft(result)) console.log(`stopped: ${result.left.message}, ${queue.stats().cancelled} jobs cancelled`)
+  const { home, origins, seen, stop } = await startSite()
+  const result = await pipe(crawl(home, origins), S.withTimeout(deadline.right))()
+  stop()
+  if (E.isLeft(result)) console.log(`stopped: ${result.left.message}`)
   console.log(`${read} pages read of ${found.size} found`)
-  console.log(`the site saw ${site.seen.requests} requests, and served at most ${site.seen.mostOpen} at once`)
+  console.log(`the site saw ${seen.requests} requests`)
+  console.log(`it served at most ${seen.mostOpen} at once, and ${seen.mostOpenOnHost} on one host`)
   return E.isRight(result) ? 0 : 1
 }
 

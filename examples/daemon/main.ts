@@ -1,7 +1,8 @@
 // Starts service.ts, gives it more work than it can finish, and sends it SIGTERM.
-// Run it with: npm run build && npx tsx examples/graceful-shutdown/main.ts
+// Run it with: npm run build && npx tsx examples/daemon/main.ts
+// To see a loop fail for good: MISSING_TABLE=outbox npx tsx examples/daemon/service.ts
 import { spawn } from 'node:child_process'
-import { once } from 'node:events'
+import { on, once } from 'node:events'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 
@@ -11,8 +12,14 @@ async function main(): Promise<void> {
   })
   const exited = once(service, 'close').then(([code]) => (process.exitCode = code ?? 1))
   const log = createInterface({ input: service.stdout }).on('line', (line) => console.log(`service: ${line}`))
-  const nextLine = async (): Promise<string> => (await once(log, 'line'))[0]
-  const url = (await nextLine()).replace('listening on ', '')
+
+  /** Waits for a line that begins so, and gives the rest of it. */
+  async function logged(start: string): Promise<string> {
+    for await (const [line] of on(log, 'line', { close: ['close'] }))
+      if (line.startsWith(start)) return line.slice(start.length)
+    throw new Error(`the service ended before it logged "${start}"`)
+  }
+  const url = await logged('listening on ')
 
   async function ask(ms: number): Promise<void> {
     const answer = await fetch(`${url}/${ms}`).then(
@@ -22,18 +29,18 @@ async function main(): Promise<void> {
     console.log(`client:  /${ms} got ${answer}`)
   }
 
-  // A job that will beat the deadline and one that will not take the two slots.
-  const running = []
-  for (const ms of [700, 60_000]) {
-    running.push(ask(ms))
-    await nextLine()
-  }
+  // The two slots go to a request that waits for its second try, and to one that will not beat the deadline.
+  const retried = ask(100)
+  await logged('roll back 100')
+  const slow = ask(60_000)
+  await logged('begin 60000')
   // Two more may wait, so the first answer is the refusal of the third.
   const waiting = [30_000, 30_000, 30_000].map(ask)
   await Promise.race(waiting)
 
+  console.log('sending SIGTERM')
   service.kill('SIGTERM')
-  await Promise.all([...running, ...waiting])
+  await Promise.all([retried, slow, ...waiting])
   await ask(1)
   console.log(`the service exited with ${await exited}`)
 }
