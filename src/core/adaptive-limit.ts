@@ -13,7 +13,7 @@ export type Observation =
   | { readonly _tag: 'Overloaded' | 'LimitInUse' }
 
 interface Round {
-  /** Jobs that started before this time say nothing of the present limit. */
+  /** Jobs that started by this time say nothing of the present limit. */
   readonly since: number
   readonly successes: number
   /** Of their latencies. */
@@ -28,8 +28,8 @@ export interface AdaptiveLimit {
   readonly growth: number
   /** The mean latency of the service when it is not overloaded, once a round has shown it. */
   readonly unloaded: number | undefined
-  /** If the last round ended in a cut: its latency, and how many cuts in a row have not helped. */
-  readonly cut: { readonly latency: number; readonly inVain: number } | undefined
+  /** The standard deviation of the latencies in that round. That of a slow round would include the queueing itself. */
+  readonly spread: number
   readonly successesSinceOverload: number
   readonly round: Round
 }
@@ -43,8 +43,6 @@ const CALM = 50
 const NOISE_MS = 1
 /** A cut aims a little under the service's capacity, so that the next round shows its unloaded latency. */
 const HEADROOM = 0.9
-/** After so many cuts that do not help, the service is simply slower than it was. */
-const MAX_CUTS_IN_VAIN = 2
 
 const newRound = (since: number): Round => ({
   since,
@@ -60,7 +58,7 @@ export const initialLimit = (bounds: Bounds, limit: number): AdaptiveLimit => ({
   limit: within(bounds, limit === Infinity ? bounds.min : limit),
   growth: 1,
   unloaded: undefined,
-  cut: undefined,
+  spread: 0,
   successesSinceOverload: Infinity,
   round: newRound(-Infinity)
 })
@@ -79,33 +77,34 @@ export function observe(bounds: Bounds, state: AdaptiveLimit, observation: Obser
 
 function succeeded(bounds: Bounds, state: AdaptiveLimit, { at, ran }: { at: number; ran: number }): AdaptiveLimit {
   const { limit, round } = state
-  if (at - ran < round.since) return state
+  if (at - ran <= round.since) return state
   const successes = round.successes + 1
   const longer = { ...round, successes, sum: round.sum + ran, sumOfSquares: round.sumOfSquares + ran ** 2 }
   const mean = longer.sum / successes
-  const standardError = Math.sqrt(Math.max(longer.sumOfSquares / successes - mean ** 2, 0) / successes)
+  const spread = Math.sqrt(Math.max(longer.sumOfSquares / successes - mean ** 2, 0))
+  const margin = 2 / Math.sqrt(successes)
   const isSlow = (latency: number): boolean => latency > (state.unloaded ?? Infinity) * bounds.tolerance + NOISE_MS
-  const isInDoubt = isSlow(mean) && !isSlow(mean - 2 * standardError) && successes < MAX_ROUND
+  const isInDoubt = isSlow(mean) && !isSlow(mean - 1.5 * margin * state.spread) && successes < MAX_ROUND
   if (successes < Math.max(limit, MIN_ROUND) || isInDoubt) return { ...state, round: longer }
   // The unloaded latency is the least of many means, so each is taken a little high.
   const judged = isSlow(mean)
     ? afterSlowRound(bounds, state, mean)
-    : afterHealthyRound(bounds, state, mean + 2 * standardError)
+    : afterHealthyRound(bounds, state, mean + margin * spread, spread)
   const next = within(bounds, judged.limit)
   return { ...judged, limit: next, round: newRound(next === limit ? round.since : at) }
 }
 
 function afterSlowRound({ min }: Bounds, state: AdaptiveLimit, latency: number): AdaptiveLimit {
-  const { limit, unloaded = latency, cut } = state
-  const inVain = cut !== undefined && latency > cut.latency * HEADROOM ? cut.inVain + 1 : 0
-  if (inVain === MAX_CUTS_IN_VAIN || limit === min) return { ...state, unloaded: latency, cut: undefined }
+  const { limit, unloaded = latency } = state
+  // If even the least limit does not help, the service is simply slower than it was.
+  if (limit === min) return { ...state, unloaded: latency }
   // A service that queues the excess is slower in proportion to it.
-  return { ...state, limit: (limit * HEADROOM * unloaded) / latency, growth: 1, cut: { latency, inVain } }
+  return { ...state, limit: (limit * HEADROOM * unloaded) / latency, growth: 1 }
 }
 
-function afterHealthyRound({ max }: Bounds, state: AdaptiveLimit, latency: number): AdaptiveLimit {
+function afterHealthyRound({ max }: Bounds, state: AdaptiveLimit, latency: number, spread: number): AdaptiveLimit {
   const { limit, growth, unloaded, round } = state
-  const healthy = { ...state, unloaded: Math.min(unloaded ?? latency, latency), cut: undefined }
+  const healthy = { ...state, ...(latency < (unloaded ?? Infinity) && { unloaded: latency, spread }) }
   if (!round.wasInUse || state.successesSinceOverload < Math.max(limit, CALM)) return healthy
   // At the most from the very start, it could never learn whether less would be quicker.
   if (unloaded === undefined && limit === max) return { ...healthy, limit: limit / 2, growth: Math.ceil(limit / 4) }
