@@ -60,6 +60,8 @@ export interface ModelJob {
   readyAt: number
   /** With `maxDelay`: when the first of the jobs that it took over from was accepted. */
   seriesStart?: number
+  /** Whether `maxDelay` ends its wait. */
+  isOverdue?: boolean
   deadline: number
   /** The timeout that it started under. */
   allowed: number

@@ -250,7 +250,9 @@ export class Model extends Rules {
       .filter(({ place }) => place === 'waiting')
       .sort((a, b) => a.turn - b.turn)
     if (maxDelay !== undefined) job.seriesStart = before?.seriesStart ?? this.now
-    for (const earlier of this.replacedBy(job)) this.stop(earlier)
+    job.isOverdue = (job.seriesStart ?? 0) + (maxDelay ?? Infinity) <= this.now + delay
+    for (const earlier of this.replacedBy(job))
+      if (!(earlier.place === 'running' && earlier.isOverdue && maxDelay !== undefined)) this.stop(earlier)
     job.turn = Math.max(job.name, ...this.thatAre('waiting').map(({ turn }) => turn + 1))
     job.place = 'waiting'
     job.readyAt = delay ? Math.min(this.now + delay, (job.seriesStart ?? 0) + (maxDelay ?? Infinity)) : 0

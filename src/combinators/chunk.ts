@@ -2,10 +2,12 @@ import type { ReadonlyNonEmptyArray } from 'fp-ts/lib/ReadonlyNonEmptyArray.js'
 import { options, read } from '../options/codec'
 import { millis } from '../options/duration'
 import { readArgument } from '../options/rule'
-import { boundFrom, callback, costRule, Duration, number } from '../options/settings'
+import { boundFrom, callback, costRule, Duration, number, signal } from '../options/settings'
 import { orThrow } from '../result'
+import { callUserCode } from '../runtime/cancellation'
 import { now } from '../runtime/clock'
 import { currentContext } from '../runtime/context'
+import { onAbort } from '../runtime/signals'
 import { hold, mustYield } from '../runtime/time-slice'
 import { Timer } from '../runtime/timer'
 import { report } from '../runtime/unhandled'
@@ -22,6 +24,11 @@ export interface ChunkOptions<I = unknown> {
   readonly maxWeight?: number | undefined
   /** An item's weight, such as its bytes. It goes with `maxWeight`. */
   readonly weight?: ((item: I) => number) | undefined
+  /**
+   * A soft stop: the source is closed, and the items already read come as a last chunk. Give the signal here, and not
+   * to the `forEach` that follows, so that none of them is lost.
+   */
+  readonly stop?: AbortSignal | undefined
 }
 
 const ChunkOptions = /* @__PURE__ */ options<ChunkOptions>(
@@ -30,13 +37,16 @@ const ChunkOptions = /* @__PURE__ */ options<ChunkOptions>(
     maxSize: /* @__PURE__ */ boundFrom(1),
     maxWait: Duration,
     maxWeight: /* @__PURE__ */ number('a number above 0', (n) => n > 0),
-    weight: /* @__PURE__ */ callback()
+    weight: /* @__PURE__ */ callback(),
+    stop: signal
   },
   {
-    conflict: ({ maxWeight, weight }) =>
-      (maxWeight === undefined) === (weight === undefined)
-        ? undefined
-        : 'maxWeight and weight: expected both or neither, but got one'
+    conflict({ maxSize, maxWait, maxWeight, weight }) {
+      if ((maxWeight === undefined) !== (weight === undefined))
+        return 'maxWeight and weight: expected both, but got one'
+      const hasLimit = (maxSize ?? maxWait ?? maxWeight) !== undefined
+      return hasLimit ? undefined : 'chunk: expected maxSize, maxWait or maxWeight, but got none'
+    }
   }
 )
 
@@ -50,6 +60,8 @@ class Chunker<I> implements AsyncIterator<Chunk<I>> {
   private readonly complete: Array<Chunk<I>> = []
   private open: { readonly items: [I, ...I[]]; weight: number; readonly dueAt: number } | undefined = undefined
   private timer: Timer | undefined = undefined
+  private unlisten: (() => void) | undefined = undefined
+  private readonly context = currentContext()
   private status: 'ready' | 'reading' | 'ended' = 'ready'
   private failure: { readonly cause: unknown } | undefined = undefined
 
@@ -67,25 +79,35 @@ class Chunker<I> implements AsyncIterator<Chunk<I>> {
 
   async return(): Promise<IteratorResult<Chunk<I>>> {
     const { status, failure } = this
-    this.status = 'ended'
-    this.open = this.failure = undefined
+    const closed = this.closeSource()
+    this.failure = undefined
     this.complete.length = 0
     this.proceed()
     if (failure !== undefined) report('a source failed, and its reader had stopped', failure.cause)
-    const closed = status === 'ended' ? undefined : this.reader.close(currentContext(), status === 'reading')
     // A generator cannot be closed until it yields, which may be never.
     if (status === 'ready') await closed
     return DONE
   }
 
+  private closeSource(): Promise<void> | undefined {
+    const { status } = this
+    if (status === 'ended') return undefined
+    this.end(undefined)
+    return this.reader.close(this.context, status === 'reading')
+  }
+
   private proceed(): void {
     const { waiting, complete } = this
+    const { stop } = this.limits
+    if (stop?.aborted) void this.closeSource()
     while (waiting.length > 0 && (complete.length > 0 || this.status === 'ended')) waiting.shift()?.(this.take())
+    if (waiting.length === 0) this.unlisten = void this.unlisten?.()
+    else this.unlisten ??= stop && onAbort(stop, { cancel: () => callUserCode(() => this.proceed()) })
     const dueAt = waiting.length > 0 ? (this.open?.dueAt ?? Infinity) : Infinity
     if (dueAt === Infinity || dueAt !== this.timer?.at) this.timer = void this.timer?.cancel()
     if (dueAt < Infinity) this.timer ??= new Timer(dueAt, () => this.onDue())
-    // A chunk that has begun goes on filling while the reader is busy, or a slow reader would get tiny ones.
-    const isWanted = waiting.length > 0 || (this.open !== undefined && complete.length === 0)
+    // A chunk that has begun goes on filling until it is due, or a slow reader would get tiny ones.
+    const isWanted = waiting.length > 0 || (complete.length === 0 && now() < (this.open?.dueAt ?? -Infinity))
     if (isWanted && this.status === 'ready') void this.read()
   }
 
@@ -124,12 +146,10 @@ class Chunker<I> implements AsyncIterator<Chunk<I>> {
     try {
       if (weigh !== undefined) weight = orThrow(readArgument(costRule, "an item's weight", weigh(item)))
     } catch (cause) {
-      void this.reader.close(currentContext(), false)
+      void this.reader.close(this.context, false)
       throw cause
     }
-    // With nobody waiting there is no timer, so the clock says when the open chunk is due.
-    const isDue = this.open !== undefined && this.waiting.length === 0 && now() > this.open.dueAt
-    if (isDue || (this.open?.weight ?? 0) + weight > maxWeight) this.cut()
+    if ((this.open?.weight ?? 0) + weight > maxWeight) this.cut()
     if (this.open === undefined) this.open = { items: [item], weight: 0, dueAt: now() + millis(maxWait) }
     else this.open.items.push(item)
     this.open.weight += weight
@@ -154,8 +174,8 @@ const failingWith = (error: unknown): AsyncIterator<never> => ({ next: () => Pro
 /**
  * Cuts a source into chunks, by count, weight and time. It keeps the order, and reads at most one chunk ahead.
  *
- * If the source throws, the items already read come first. Stopping closes the source, and drops the chunk that was
- * being filled. Bad options give `InvalidOptions`: as the `Left` of a combinator, or thrown to a `for await`.
+ * If the source throws, the items already read come first. A reader that leaves closes the source, and
+ * drops the chunk that was being filled. Bad options give `InvalidOptions`: as the `Left` of a combinator, or thrown to a `for await`.
  *
  * @example
  * pipe(rows, chunk({ maxSize: 500, maxWait: '1s' }), forEach(insertMany, { concurrency: 4 }))

@@ -35,12 +35,14 @@ export interface Terms {
   readonly replace?: boolean | undefined
   /** How much of the concurrency it takes, its group's too. Default: 1. */
   readonly slots?: number | undefined
-  /** Cuts its `delay` short, to end this long after the first of the waiting jobs that replaced each other. */
+  /** Cuts its `delay` short, to end this long after the first of the waiting jobs that replaced each other. Once it runs for that reason, no job with `maxDelay` replaces it. */
   readonly maxDelay?: number | undefined
   /** The limits of its group from its arrival on, over `perGroup`. */
   readonly groupLimits?: GroupChanges | undefined
   /** @internal For a job with `maxDelay`: when the first job of its series was accepted. */
   readonly seriesStart?: number
+  /** @internal Whether it is `maxDelay` that ends its wait. */
+  readonly isOverdue?: boolean
   /** @internal The core only carries it. */
   readonly finalCost?: ((outcome: never) => number) | undefined
   /** @internal For an offer that was accepted after later jobs with its key: its place behind them. */

@@ -47,7 +47,9 @@ export function supersede<P>(draft: Draft<P>, job: Job<P>): void {
   const record = keyRecord(draft, job.terms.key)
   if (record === undefined) return
   const holder = record.holder < job.id ? entryOf(draft, record.holder) : undefined
-  if (holder !== undefined) cancel(draft, holder, REPLACED)
+  // Or a task that takes longer than the gaps in its series would never finish.
+  const isSpared = holder?.phase === 'running' && holder.job.terms.isOverdue && job.terms.maxDelay !== undefined
+  if (holder !== undefined && !isSpared) cancel(draft, holder, REPLACED)
   for (const follower of Sorted.toArray(record.followers))
     if (follower.id < job.id) dropWaiting(draft, follower, REPLACED)
 }
@@ -59,8 +61,9 @@ function inSeries<P>(draft: Draft<P>, job: Job<P>): Job<P> {
   const record = replace === true ? keyRecord(draft, key) : undefined
   const waiting = record ? [unstartedEntry(draft, record.holder)?.job, ...Sorted.toArray(record.followers)] : []
   const seriesStart = waiting.find((other) => other && other.id < job.id)?.terms.seriesStart ?? draft.now
-  const delay = Math.max(0, Math.min(delayOf(job), seriesStart + maxDelay - draft.now))
-  return { ...job, terms: { ...job.terms, seriesStart, delay } }
+  const left = Math.max(0, seriesStart + maxDelay - draft.now)
+  const isOverdue = left <= delayOf(job)
+  return { ...job, terms: { ...job.terms, seriesStart, isOverdue, delay: isOverdue ? left : job.terms.delay } }
 }
 
 /** Accepts a job into the backlog. */

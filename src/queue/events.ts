@@ -26,6 +26,8 @@ export interface JobEventBase extends EventBase {
   readonly delay?: number | undefined
   /** Present if the job replaces the earlier ones with its key. */
   readonly replace?: true | undefined
+  /** In milliseconds, if the job has one. */
+  readonly maxDelay?: number | undefined
   /** Present if the job has them. */
   readonly slots?: number | undefined
   readonly priority: number
@@ -106,7 +108,7 @@ export function eventFor(
   if (command._tag === 'Notice') return base as QueueEvent
   const { id, terms, payload } = command.job
   const { enqueuedAt = since, startedAt = at } = payload
-  const { label, key, data, priority, cost, group, delay, replace, slots, finalCost } = terms
+  const { label, key, data, priority, cost, group, delay, replace, maxDelay, slots, finalCost } = terms
   const job = { id, label, key, data, priority, cost, waited: startedAt - enqueuedAt, ran: at - startedAt }
   const outcome = answer && (answer._tag === 'Right' ? { value: answer.right } : { error: answer.left })
   // The core's reason fixes both the tag and the class of the error, which the types cannot see.
@@ -117,6 +119,7 @@ export function eventFor(
     group !== undefined && { group },
     delay !== undefined && { delay },
     replace === true && { replace },
+    maxDelay !== undefined && { maxDelay },
     slots !== undefined && { slots },
     finalCost && { costIsEstimate: true }
   ) as QueueEvent

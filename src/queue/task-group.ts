@@ -10,6 +10,7 @@ import { callTask } from '../runtime/call'
 import { cancelTogether } from '../runtime/cancellation'
 import { currentScope } from '../runtime/context'
 import { Scope } from '../runtime/scope'
+import { onAbort } from '../runtime/signals'
 import { runIn } from '../runtime/supervise'
 import { Timer } from '../runtime/timer'
 import { discard } from '../runtime/unhandled'
@@ -26,7 +27,7 @@ export interface TaskGroup<E> {
    * `QueueFull`, fails the group. After the group's end a task is not run, and its result is `QueueClosed`.
    */
   readonly fork: <B>(task: TaskEither<E | QueueError, B>, options?: NoInfer<JobOptions<E, B>>) => IO<Job<E, B>>
-  /** Cancels every task that has been forked so far, and what those go on to fork. The body goes on. */
+  /** Cancels every task that has been forked so far, and what those go on to fork outside a clean-up. The body goes on. */
   readonly cancel: IO<void>
 }
 
@@ -50,7 +51,7 @@ class Group {
       this.engine.send({ _tag: 'Abort', cause: cause.reason })
       this.onChange()
     })
-    this.engine = new Engine(options, this.scope)
+    this.engine = new Engine({ ...options, signal: undefined }, this.scope)
   }
 
   async run(body: (tasks: TaskGroup<unknown>) => TaskEither<unknown, unknown>): Promise<Result> {
@@ -58,6 +59,7 @@ class Group {
       fork: (task, options) => () => this.fork(task, options),
       cancel: () => this.cancel()
     }
+    const unlisten = this.options.signal && onAbort(this.options.signal, this.scope)
     const bodyScope = new Scope(this.scope)
     void runIn(
       bodyScope,
@@ -66,6 +68,7 @@ class Group {
     )
     while (this.failure === undefined && (this.value === undefined || this.unanswered > 0))
       await new Promise<void>((resolve) => (this.onChange = resolve))
+    unlisten?.()
     this.deadline?.cancel()
     this.engine.send({ _tag: 'Close' })
     await this.leftoversEnded()
@@ -132,7 +135,8 @@ class Group {
  * failure. Before the group answers, it waits until cancelled work has really ended, its clean-up included, or until
  * `grace` has passed, which by default it never does.
  *
- * The options hold for the forked tasks, and not for the body. `closeWithin` counts from the end of the body.
+ * The options hold for the forked tasks. `signal` cancels the body too, and the result is then `Cancelled`.
+ * `closeWithin` counts from the end of the body; the tasks that it cancels are no failure.
  *
  * @example
  * withTaskGroup<HttpError>({ concurrency: 8 })((tasks) => TE.fromIO(tasks.fork(crawl(tasks, '/'))))
@@ -146,7 +150,8 @@ export function withTaskGroup<E = never>(
     return () => failing(new InvalidOptions([mismatch('paused', 'false', true, 'nothing could resume a task group')]))
   return <E2, A>(body: (tasks: TaskGroup<E>) => TaskEither<E2, A>) =>
     () => {
-      const cancelled = currentScope()?.cancelled
+      const { signal } = checked.right
+      const cancelled = currentScope()?.cancelled ?? (signal?.aborted ? new Cancelled(signal.reason) : undefined)
       if (cancelled !== undefined) return Promise.resolve(left(cancelled))
       return new Group(checked.right).run(body as never) as Promise<Either<E | E2 | QueueError, A>>
     }

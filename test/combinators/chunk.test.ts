@@ -3,6 +3,7 @@ import { pipe } from 'fp-ts/function'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
 import {
+  abortAt,
   boom,
   brief,
   errorOf,
@@ -46,9 +47,19 @@ timed("maxWait counts from a chunk's first item, and a quiet source gives no emp
   )
 )
 
-timed('a slow reader gets chunks of the same times', async () =>
-  expect(await seen(S.chunk({ maxWait: 25 })(atTimes(0, 10, 30, 40, 50, 60)), 100)).toBe('0,10@25 30,40,50@125 60@225')
-)
+timed('a reader that is slower than maxWait still gets whole chunks', async () => {
+  async function* steady() {
+    for (let n = 0; n < 10; n++) yield wait(10).then(() => n)
+  }
+  expect(await seen(S.chunk({ maxWait: 25 })(steady()), 100)).toBe('0,1,2@35 3,4,5,6@135 7,8,9@235')
+})
+
+timed('stop closes the source, and loses no item that was read', async () => {
+  const stream = new PassThrough({ objectMode: true })
+  for (const n of [1, 2, 3]) stream.write(n)
+  expect(await seen(S.chunk({ maxSize: 2, stop: abortAt(10) })(stream))).toBe('1,2@0 3@10')
+  expect([stream.destroyed, await seen(S.chunk({ maxSize: 2, stop: AbortSignal.abort() })([1]))]).toEqual([true, ''])
+})
 
 timed('it reads nothing until asked, at most one chunk ahead, and closes the source', async () => {
   let [read, closed] = [0, false]
@@ -100,7 +111,7 @@ test('an endless source of ready items lets its timer fire', async () => {
   expect(first).toEqual(Array.from(first as number[], (_, index) => index))
 })
 
-test.each([{ maxSize: 0 }, { maxWeight: 5 }, { weight: Number }, { maxWait: -1 }, { size: 1 }])(
+test.each([{}, { maxSize: 0 }, { maxWeight: 5 }, { weight: Number }, { maxWait: -1 }, { size: 1 }])(
   '%j is InvalidOptions',
   async (options) => {
     const chunks = S.chunk(options)([1])

@@ -13,7 +13,7 @@ describe('the rule', () => {
     let state: AdaptiveLimit = initialLimit(bounds, start)
     return latencies.map((ran) => {
       if (inUse) state = observe(bounds, state, { _tag: 'LimitInUse' })
-      time += ran
+      time += ran + 1
       for (const _ of range(Math.max(state.limit, 10)))
         state = observe(bounds, state, { _tag: 'Succeeded', at: time, ran })
       return state.limit
@@ -31,8 +31,8 @@ describe('the rule', () => {
   test('cuts in proportion to the latency, and then grows slowly again', () =>
     expect(limits(39, [100, 300, 100, 100])).toEqual([40, 12, 13, 15]))
 
-  test('takes a latency that cuts do not lower for the new normal', () =>
-    expect(limits(79, [100, 180, 180, 180, 180, 180])).toEqual([80, 40, 20, 20, 21, 23]))
+  test('takes a latency that even the min does not lower for the new normal', () =>
+    expect(limits(15, [100, 180, 180, 180, 180, 180, 180])).toEqual([16, 8, 4, 2, 2, 3, 5]))
 
   test('tries half, once, if it begins at the max', () =>
     expect(limits(100, range(4).fill(100))).toEqual([50, 75, 100, 100]))

@@ -1,6 +1,7 @@
 // The options that bound a wait: maxDelay, maxHold and closeWithin.
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
+import { assertLaws, record } from 'fp-ts-scheduler/testing'
 import { at, outcomes, range, resultsOf, timed, timeOf, until } from '../support'
 
 timed('a steady series runs at maxDelay from its first call, and its last call runs too', async (work) => {
@@ -8,6 +9,16 @@ timed('a steady series runs at maxDelay from its first call, and its last call r
   for (const n of range(8)) at(n * 20, queue.fork(work.ok(n), { key: 'doc', replace: true, delay: 30, maxDelay: 50 }))
   await until(200)
   expect(work.starts).toBe('2@50 5@110 7@170')
+})
+
+timed('a run that maxDelay has forced is left to finish, and one after a pause in the series is not', async (work) => {
+  const queue = S.unsafeMakeQueue()
+  const recorder = record(queue, {})()
+  const options = { key: 'doc', replace: true, delay: 30, maxDelay: 50 }
+  for (const time of [0, 20, 40, 60, 130]) at(time, queue.fork(work.polite(time, 45), options))
+  await until(300)
+  expect([work.starts, work.aborts]).toEqual(['40@50 60@95 130@160', '60@130'])
+  assertLaws(recorder.recording())
 })
 
 timed('maxHold caps new holds and those in force', async (work) => {

@@ -1,5 +1,4 @@
 import * as E from 'fp-ts/Either'
-import { pipe } from 'fp-ts/function'
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
 import {
@@ -138,15 +137,11 @@ describe('the group fails with', () => {
     })
 })
 
-timed('a signal cancels the forked tasks, and not the body', async (work) => {
-  const group = S.withTaskGroup<unknown>({ signal: abortAt(5) })(({ fork }) =>
-    pipe(
-      TE.fromIO(fork(work.polite('a'))),
-      TE.flatMap(() => work.polite('body', 10)),
-      TE.tapIO(() => fork(work.ok('late')))
-    )
-  )
-  expect([await outcomes(group), work.aborts, work.order]).toEqual(['body@10', 'a@5', 'a body'])
+timed('a signal cancels the whole group, so that work cut short does not look complete', async (work) => {
+  const under = (signal: AbortSignal) =>
+    S.withTaskGroup<unknown>({ signal })(({ fork }) => (fork(work.polite('a'))(), work.polite('body')))
+  expect(await outcomes(under(abortAt(5)), under(AbortSignal.abort()))).toBe('!Cancelled@5 !Cancelled@0')
+  expect([work.aborts.split(' ').sort(), work.order]).toEqual([['a@5', 'body@5'], 'a body'])
 })
 
 timed('the first Defect is the result, and a later one is reported', async () => {

@@ -19,9 +19,8 @@ export const noStartBeforeDelay: Check = function* ({ events }) {
 export const latestWins: Check = function* (recording) {
   for (const { event, waiting, running } of replay(recording)) {
     if (event._tag !== 'Enqueued' || event.replace !== true) continue
-    const earlier = [...running.values(), ...waiting.values()].filter(
-      (job) => job.key === event.key && job.id < event.id
-    )
+    const unspared = [...running.values()].filter((job) => job.maxDelay === undefined || event.maxDelay === undefined)
+    const earlier = [...unspared, ...waiting.values()].filter((job) => job.key === event.key && job.id < event.id)
     const what = `earlier jobs with the key ${JSON.stringify(event.key)} outlived the one that replaced them`
     if (earlier.length > 0) yield { jobs: [event, ...earlier], at: event.at, what }
   }
