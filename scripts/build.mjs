@@ -1,13 +1,30 @@
 // Builds dist/: declarations, one CommonJS copy that Node loads for both `require` and `import`
 // (two copies would split scopes and `instanceof`), and ES modules for bundlers to shake.
 import { execFileSync } from 'node:child_process'
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { createHash } from 'node:crypto'
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { isAbsolute } from 'node:path'
+import { isAbsolute, join } from 'node:path'
 import { rollup } from 'rollup'
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
 const { exports: entryPoints } = JSON.parse(readFileSync('package.json', 'utf8'))
+
+/** A hash of what the build is made from and of what it made. Checks that run side by side must not rebuild under each other. */
+function fingerprint() {
+  const filesIn = (folder) =>
+    readdirSync(folder, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map(({ parentPath, name }) => join(parentPath, name))
+  const settings = ['package.json', 'package-lock.json', 'tsconfig.json', 'scripts/build.mjs'].filter(existsSync)
+  const hash = createHash('sha256')
+  for (const file of [...settings, ...['src', 'dist'].filter(existsSync).flatMap(filesIn)].sort())
+    hash.update(`${file}\0`).update(readFileSync(file))
+  return hash.digest('hex')
+}
+
+const LAST_BUILD = 'reports/last-build'
+if (existsSync(LAST_BUILD) && readFileSync(LAST_BUILD, 'utf8') === fingerprint()) process.exit(0)
 
 for (const folder of ['dist', '.build']) rmSync(folder, { recursive: true, force: true })
 execFileSync(process.execPath, [tsc], { stdio: 'inherit' })
@@ -63,3 +80,6 @@ const withExtension = (_, path) => `from '${path}.${twins.includes(path.replace(
 for (const name of twins)
   writeFileSync(`${folder}/${name}.d.mts`, declarationOf(name).replace(/from '(\.[^']*)'/g, withExtension))
 writeFileSync('dist/testing.mjs', "export * from './testing.js'\n")
+
+mkdirSync('reports', { recursive: true })
+writeFileSync(LAST_BUILD, fingerprint())

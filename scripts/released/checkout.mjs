@@ -6,16 +6,20 @@ import { root } from '../scratch.mjs'
 
 const TAKEN = ['test', 'property-tests', 'examples', 'README.md', 'docs', 'tsconfig.json', 'jest.config.js']
 
+const IMPORT = /['`]((?:\.\.?|fp-ts-scheduler)\/[^'`]*)/g
+
 const git = (...args) => execFileSync('git', args, { cwd: root, maxBuffer: Infinity })
 
+export const gitFolder = () => String(git('rev-parse', '--absolute-git-dir')).trim()
+
 /** The folder has today's manifest and no source, so the package's name resolves to the build, as it does for users. */
-export function checkOut(commit) {
+export function checkOut(commit, purpose) {
   try {
     git('cat-file', '-e', `${commit}^{commit}`)
   } catch {
     throw new Error(`The release ${commit} is not in this clone. In a shallow one, run: git fetch --unshallow`)
   }
-  const folder = join(root, 'reports/released', commit)
+  const folder = join(root, 'reports/released', purpose, commit)
   rmSync(folder, { recursive: true, force: true })
   mkdirSync(join(folder, 'scripts'), { recursive: true })
   execFileSync('tar', ['-x', '-C', folder], { input: git('archive', commit, ...TAKEN) })
@@ -25,31 +29,38 @@ export function checkOut(commit) {
   return folder
 }
 
+/** A test file and all the files that it imports, and the paths from which they import. */
+function importsOf(folder, test) {
+  const files = new Set([test])
+  const paths = []
+  for (const file of files)
+    for (const [, path] of readFileSync(join(folder, file), 'utf8').matchAll(IMPORT)) {
+      paths.push(path)
+      const candidates = ['.ts', '.tsx', '/index.ts'].map((end) => join(dirname(file), path + end))
+      const imported = candidates.find((candidate) => existsSync(join(folder, candidate)))
+      if (imported !== undefined) files.add(imported)
+    }
+  return { files: [...files], paths }
+}
+
 /** The release's test files that reach the library only through its entry points, as do the files that they import. */
 export function publicTestsOf(commit, folder) {
   const { name, exports } = JSON.parse(git('show', `${commit}:package.json`))
   const entryPoints = Object.keys(exports).map((path) => name + path.slice(1))
   const isInternal = (path) =>
     /^(\.\.\/)+src(\/|$)/.test(path) || (path.startsWith(`${name}/`) && !entryPoints.includes(path))
-
-  function isPublic(test) {
-    const files = new Set([join(folder, test)])
-    for (const file of files) {
-      for (const [, path] of readFileSync(file, 'utf8').matchAll(
-        new RegExp(`['\`]((?:\\.\\.?|${name})/[^'\`]*)`, 'g')
-      )) {
-        if (isInternal(path)) return false
-        const imported = ['.ts', '.tsx', '/index.ts'].map((end) => join(dirname(file), path + end)).find(existsSync)
-        if (imported !== undefined) files.add(imported)
-      }
-    }
-    return true
-  }
-
   return String(git('ls-tree', '-r', '--name-only', commit))
     .split('\n')
-    .filter((file) => /\.test\.tsx?$/.test(file) && isPublic(file))
+    .filter((file) => /\.test\.tsx?$/.test(file) && !importsOf(folder, file).paths.some(isInternal))
 }
+
+/** Whether another tree has the same test, to the letter. One that reads files or starts programs may still differ. */
+export const isRepeatedIn = (other, folder, test) =>
+  importsOf(folder, test).files.every((file) => {
+    const text = readFileSync(join(folder, file), 'utf8')
+    const isSame = existsSync(join(other, file)) && readFileSync(join(other, file), 'utf8') === text
+    return isSame && !/__dirname|node:(fs|child_process)/.test(text)
+  })
 
 /** Makes a test leave one new field out of a record that it compares whole. */
 export function leaveOut(folder, { file, field, after }) {

@@ -69,6 +69,13 @@ export const releases = [
   {
     commit: '9e26612',
     programs: ['examples/account-race/main.ts'],
-    excuses: [FULL_STACK]
+    excuses: [
+      FULL_STACK,
+      {
+        file: 'test/fp-ts/reader-task-either.test.ts',
+        test: 'every combinator of the main entry point is here, and besides them only inQueue',
+        nowTaken: 'It lists all the exports, and there are new ones.'
+      }
+    ]
   }
 ]

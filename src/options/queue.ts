@@ -92,7 +92,8 @@ export interface QueueOptions extends QueueSettings {
   readonly signal?: AbortSignal | undefined
   /**
    * How long `close` waits for the accepted jobs before it cancels the rest, running ones too. It then waits for their
-   * clean-up, for at most `grace` if you have set one. Clean-up under an inner timeout or combinator is waited for only
+   * clean-up, for at most `grace` if you have set one. To wait also for clean-up under an inner timeout or combinator, set
+   * `awaitLeftovers`. Clean-up under an inner timeout or combinator is waited for only
    * with `awaitLeftovers`.
    */
   readonly closeWithin?: Duration | undefined
@@ -128,8 +129,8 @@ export interface JobOptions<E = unknown, A = unknown> {
    */
   readonly replace?: boolean | undefined
   /**
-   * With `delay` and `replace`: a steady series still starts this long after its first call. The next call cancels
-   * that run like any other, unless the task is `uncancellable`.
+   * With `delay` and `replace`: a steady series still starts this long after its first call. A run that starts for
+   * this reason is left to finish by later jobs with a `maxDelay`, or a slow task would never get done.
    */
   readonly maxDelay?: Duration | undefined
   /**
