@@ -174,8 +174,8 @@ const failingWith = (error: unknown): AsyncIterator<never> => ({ next: () => Pro
 /**
  * Cuts a source into chunks, by count, weight and time. It keeps the order, and reads at most one chunk ahead.
  *
- * If the source throws, the items already read come first. A reader that leaves closes the source, and
- * drops the chunk that was being filled. Bad options give `InvalidOptions`: as the `Left` of a combinator, or thrown to a `for await`.
+ * If the source throws, the items already read come first. A reader that leaves closes the source, and drops the chunk
+ * that was being filled. Bad options give `InvalidOptions`: as the `Left` of a combinator, or thrown to a `for await`.
  *
  * @example
  * pipe(rows, chunk({ maxSize: 500, maxWait: '1s' }), forEach(insertMany, { concurrency: 4 }))

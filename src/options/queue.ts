@@ -92,9 +92,8 @@ export interface QueueOptions extends QueueSettings {
   readonly signal?: AbortSignal | undefined
   /**
    * How long `close` waits for the accepted jobs before it cancels the rest, running ones too. It then waits for their
-   * clean-up, for at most `grace` if you have set one. To wait also for clean-up under an inner timeout or combinator, set
-   * `awaitLeftovers`. Clean-up under an inner timeout or combinator is waited for only
-   * with `awaitLeftovers`.
+   * clean-up, for at most `grace` if you have set one. To wait also for clean-up under an inner timeout or combinator,
+   * set `awaitLeftovers`.
    */
   readonly closeWithin?: Duration | undefined
   /**

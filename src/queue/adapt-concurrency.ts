@@ -41,9 +41,9 @@ const adaptable = /* @__PURE__ */ withMethods<Queue>('a queue', 'configure', 'st
  * `overloaded` error takes one slot away, and rising latency cuts the limit in proportion. It grows only while all of
  * it is in use.
  *
- * It starts from the queue's concurrency, or from `min` if that has none. Start below what the service can take, so that
- * it sees the unloaded latency early. It judges by the queue's jobs, so put `retry` outside the queue. If
- * their latencies vary by as much as their mean, chance looks like overload, and throughput can halve. Then raise
+ * It starts from the queue's concurrency, or from `min` if that has none. Start below what the service can take, so
+ * that it sees the unloaded latency early. It judges by the queue's jobs, so put `retry` outside the queue. If their
+ * latencies vary by as much as their mean, chance looks like overload, and throughput can halve. Then raise
  * `tolerance`, or set it to `Infinity` and rely on a timeout.
  *
  * Bad arguments are reported as an unhandled `InvalidOptions`, and leave the queue as it is.
