@@ -43,3 +43,9 @@ timed('onProgress may be given without onResult', async (work) => {
   await S.all({ onProgress })([work.ok('a')])()
   expect([onProgress.mock.calls.length, takeReports()]).toEqual([1, []])
 })
+
+timed('a run that has its answer, and nothing running, is no leftover that keeps a slot', async (work) => {
+  const queue = S.unsafeMakeQueue({ concurrency: 1, awaitLeftovers: true })
+  const tasks = [S.race({ spacing: 100 })(work.each('abc', 10)), work.ok('next')]
+  expect(await outcomes(...tasks.map((task) => queue.run(task)))).toBe('a@10 next@10')
+})

@@ -62,3 +62,8 @@ timed("a job's Defect names its queue and its label", async () => {
   const task = S.unsafeMakeQueue({ name: 'mail' }).runWith({ label: 'a' })(explode)
   expect(await errorOf(task)).toMatchObject({ _tag: 'Defect', queue: 'mail', label: 'a' })
 })
+
+test('a queue has a name only if it was given one', () => {
+  expect(S.unsafeMakeQueue({ name: 'mail' }).name).toBe('mail')
+  expect(S.unsafeMakeQueue()).not.toHaveProperty('name')
+})

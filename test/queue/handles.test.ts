@@ -1,6 +1,6 @@
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
-import { abortAt, brief, errorOf, explode, outcomes, takeReports, timed, until, valueOf } from '../support'
+import { abortAt, brief, errorOf, explode, outcomes, takeReports, timed, until, valueOf, wait } from '../support'
 
 /** Collects what is reported, as `what: message`, until the function returned is called. */
 function recordReports(): () => string[] {
@@ -80,4 +80,16 @@ timed('a new order with a gap in it is reported, and says what was expected', as
   expect(reports()).toEqual([
     expect.stringMatching(/^rearrange failed, and the order is as it was: the new order: expected an array of jobs/)
   ])
+})
+
+timed('a Defect counts as read if `startNext` gives it, but not if `flush` only waits for it', async () => {
+  const queue = S.unsafeMakeQueue({ paused: true })
+  const counts: number[] = []
+  for (const start of [queue.startNext, queue.flush]) {
+    queue.fork(explode)()
+    await start()
+    await wait(1)
+    counts.push(takeReports().length)
+  }
+  expect(counts).toEqual([0, 1])
 })

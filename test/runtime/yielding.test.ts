@@ -93,3 +93,12 @@ test("a cancellation that lets an overdue job's turn come does not give that job
   controller.abort()
   expect([await costly, await overdue].map(brief)).toEqual(['!Cancelled', '!QueueTimeout'])
 })
+
+test('a loop over a result that `share` has kept lets the event loop turn', async () => {
+  const kept = S.share(() => busy(0), { keepFor: Infinity })()
+  await kept()
+  let turned = false
+  void turn().then(() => (turned = true))
+  for (let count = 0; count < 20; count++) await kept().then(busy(1))
+  expect(turned).toBe(true)
+})
