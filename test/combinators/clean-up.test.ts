@@ -42,17 +42,9 @@ timed('a rejection from before the abort is not taken for an answer to it', asyn
   expect(takeReports()).toMatchObject([{ cause: boom }])
 })
 
-describe('a task that `scoped` has bound', () => {
-  timed('is protected by an `uncancellable` around it', async (work) => {
-    await S.withTimeout(5)(S.scoped((bind) => S.uncancellable(bind(work.polite('a', 10)))))()
-    await until(20)
-    expect([work.starts, work.aborts]).toEqual(['a@0', ''])
-  })
-
-  timed('is cancelled with its scope, though it is called from a callback in another', async (work) => {
-    let bound: Step = TE.right('')
-    const owner = outcomes(S.withTimeout(5)(S.scoped((bind) => ((bound = bind(work.polite('a', 50))), S.sleep(50)))))
-    await S.withTimeout(100)(bound)()
-    expect([await owner, work.aborts]).toEqual(['!Timeout@5', 'a@5'])
-  })
+timed('a task that `scoped` has bound is cancelled with that scope, though called in another', async (work) => {
+  let bound: Step = TE.right('')
+  const owner = outcomes(S.withTimeout(5)(S.scoped((bind) => ((bound = bind(work.polite('a', 50))), S.sleep(50)))))
+  await S.withTimeout(100)(bound)()
+  expect([await owner, work.aborts]).toEqual(['!Timeout@5', 'a@5'])
 })

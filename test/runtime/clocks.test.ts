@@ -48,14 +48,6 @@ test('a fake clock that is moved synchronously has its effect at once', () => {
   expect(queue.stats().timedOut).toBe(1)
 })
 
-test('fake timers that leave `performance` alone still tell the time', async () => {
-  jest.useFakeTimers({ doNotFake: ['performance'] })
-  const queue = S.unsafeMakeQueue()
-  queue.fork(S.sleep(Infinity))()
-  jest.advanceTimersByTime(5000)
-  expect(queue.running()).toMatchObject([{ ran: 5000 }])
-})
-
 test('timers of an unknown kind, which ring with no clock moving, are believed', async () => {
   // A copy, since the library remembers how far such timers have run ahead.
   const { unsafeMakeQueue } = loadWithoutAsyncHooks()

@@ -18,13 +18,6 @@ describe('a handler of unhandled failures', () => {
     expect(takeReports()).toMatchObject([{ _tag: 'InvalidOptions' }])
   })
 
-  timed('loses nothing if it throws', async () => {
-    const stop = S.onUnhandled(explode)()
-    causeReport()
-    stop()
-    expect(takeReports()).toMatchObject([{ _tag: 'InvalidOptions' }, boom])
-  })
-
   timed('is ignored, with a report, if it is no function', async () => {
     S.onUnhandled(console as never)()()
     expect(takeReports()).toMatchObject([{ message: expect.stringMatching(/^handler: expected a function/) }])

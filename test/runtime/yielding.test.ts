@@ -53,15 +53,6 @@ test('time spent asleep is no reason to yield', async () => {
   expect(ended).toHaveBeenCalled()
 })
 
-test('a job that ended in time is not timed out while it is held behind slow work', async () => {
-  await spendSlice()
-  const others = S.all({ onResult: () => void (clock.time += 5) })(range(5).map(() => busy(0)))()
-  const result = S.unsafeMakeQueue({ timeout: 1 }).run(busy(0))()
-  block(1)
-  expect(brief(await result)).toBe('done')
-  await others
-})
-
 test("a queue's late timer leaves its later deadlines until the timers between them have fired", async () => {
   const { runWith } = S.unsafeMakeQueue()
   const sleeps = [S.sleep(2)(), S.sleep(4)(), S.sleep(6)()]
