@@ -3,7 +3,8 @@
 import { defaultRepeatStrategy, type RepeatOptions } from 'bullmq'
 import { describe } from '../errors'
 
-const DAY = 86_400_000
+const HOUR = 3_600_000
+const DAY = 24 * HOUR
 const FIELDS = Object.entries({ second: 60, minute: 60, hour: 24, day: 31, month: 12, weekday: 7 })
 // "*", a value or a range, with or without a step; or the last day, the last Friday ("5L") or the second ("5#2").
 const ITEM = /^(([*?]|\d+(-\d+)?)(\/\d+)?|\d?L|\d#\d)$/
@@ -29,11 +30,17 @@ function offsetsIn(timeZone: string | undefined): (time: number) => number {
  */
 export function nextRun(now: number, { pattern = '', tz }: RepeatOptions): number | undefined {
   const offsetAt = offsetsIn(tz)
-  const isHourly = /^(([*?]|0-23)(\/1)?|@(hour|minute|second)ly)$/.test(fieldsOf(pattern)[2] ?? pattern)
   // The seed keeps one time for a pattern with "H" that an earlier release stored.
   const inUtc = { pattern, tz: 'UTC', hashSeed: pattern }
   const after = (time: number, offset: number): number =>
     (defaultRepeatStrategy(time + offset, inUtc) ?? Infinity) - offset
+
+  /** Judged by a day on which it runs, as there are many ways to write every hour. */
+  function isHourly(): boolean {
+    const midnight = Math.floor(after(now, 0) / DAY) * DAY
+    const hours = Array.from({ length: 24 }, (_, hour) => midnight + hour * HOUR)
+    return midnight < Infinity && hours.every((start) => after(start - 1, 0) < start + HOUR)
+  }
 
   /** Right for a time within a day of `from`, and otherwise out by no more than a change of the clocks. */
   function estimate(from: number): number {
@@ -45,7 +52,7 @@ export function nextRun(now: number, { pattern = '', tz }: RepeatOptions): numbe
       if (offsetAt(middle) === old) early = middle
       else change = middle
     }
-    const jump = isHourly ? 0 : current - old
+    const jump = isHourly() ? 0 : current - old
     const onOldClock = after(from, old)
     const onNewClock = after(Math.max(from, change + Math.max(-jump, 0) - 1), current)
     return onOldClock < change + Math.max(jump, 0) ? Math.min(onOldClock, onNewClock) : onNewClock
@@ -66,7 +73,7 @@ export function problemWithPattern(pattern: string): string | undefined {
     const [name, size] = FIELDS[index]
     for (const item of field.split(',')) {
       const numeric = item.replace(/[a-z]{3}/gi, '1')
-      if (numeric.includes('H')) return '"H" would pick another time for each run, so write a number'
+      if (numeric.startsWith('H')) return '"H" would pick another time for each run, so write a number'
       if (!ITEM.test(numeric)) return `its ${name} field cannot be read`
       if (Number(item.split('/')[1]) > size) return `a step in the ${name} field is at most ${size}, so use every`
       if (item.includes('?') && !name.endsWith('day'))
@@ -74,7 +81,8 @@ export function problemWithPattern(pattern: string): string | undefined {
     }
   }
   const days = [fields[3], fields[5]].filter((field) => field !== '*' && field !== '?')
-  if (days.length === 2 && days.some((field) => field?.startsWith('*')))
+  const isDaily = days.every((field) => field === '*/1')
+  if (days.length === 2 && !isDaily && days.some((field) => field?.startsWith('*')))
     return 'with a step in one day field, the other must be "*", as versions of cron disagree on what both mean'
   try {
     return nextRun(Date.now(), { pattern, tz: 'UTC' }) === undefined ? 'its time never comes' : undefined

@@ -43,7 +43,10 @@ export interface ScheduleOptions extends Pick<DispatchOptions, 'priority' | 'tim
   readonly id: string
   /** Five fields, or six with the seconds first, such as `'0 3 * * *'`. */
   readonly cron?: string | undefined
-  /** In which `cron` is read, such as `'Europe/Paris'`. An ambiguous name such as `'BST'` is refused. Default: `'UTC'`. */
+  /**
+   * In which `cron` is read, such as `'Europe/Paris'`. `'IST'` is India and `'CST'` is Chicago. A name that
+   * Node would misread, such as `'BST'`, is refused. Default: `'UTC'`.
+   */
   readonly timeZone?: string | undefined
   /** The first job is made at once, and the rest this far apart. */
   readonly every?: Duration | undefined

@@ -21,6 +21,16 @@ test.each([
   expect(runsAfter(start, pattern, 'Europe/Paris', runs.length)).toEqual(runs)
 })
 
+test.each(['0/1', '*/1', '00-23', '0-11,12-23', range(24).join()])('the hours "%s" are every hour', (hours) => {
+  const runs = runsAfter('2027-10-31T00:00Z', `0 30 ${hours} * * sun`, 'Europe/Paris', 3)
+  expect(runs).toEqual(['2027-10-31T00:30', '2027-10-31T01:30', '2027-10-31T02:30'])
+})
+
+test.each(['0-22', '1-23', '0-11,13-23'])('the hours "%s" are set hours', (hours) => {
+  const runs = runsAfter('2027-10-31T00:00Z', `30 ${hours} * * *`, 'Europe/Paris', 2)
+  expect(runs).toEqual(['2027-10-31T00:30', '2027-10-31T02:30'])
+})
+
 // Changes of an hour, half an hour and two hours, and at midnight.
 describe.each([
   ['Europe/Paris', '2027-03-28T01:00Z'],
@@ -81,6 +91,8 @@ test.each([
   ['0 0 * * mon/14', 'a step in the weekday field'],
   ['0 12 * * ? *', 'the first of six fields is the second'],
   ['0 0 */2 * mon', 'the other must be "*"'],
+  ['0 0 */1 * mon', 'the other must be "*"'],
+  ['0 0 1 MARCH *', 'its month field cannot be read'],
   ['0 0 15W * *', 'its day field cannot be read'],
   ['0 0 * * 1#2.5', 'its weekday field cannot be read'],
   ['1-2-3 * * * *', 'its minute field cannot be read'],
@@ -99,5 +111,6 @@ test.each([
   '0 0 * * friL',
   '0 0 * * 1#2',
   '0 0 1 * 1',
+  '*/1 */1 */1 */1 */1',
   '@daily'
 ])('"%s" will do', (pattern) => expect(problemWithPattern(pattern)).toBeUndefined())

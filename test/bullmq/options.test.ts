@@ -1,5 +1,6 @@
 // Only the codecs are used here, so that a check that fails to refuse cannot connect to anything.
 import { DispatcherOptions, WorkerOptions } from '../../src/bullmq/options'
+import { nextRun } from '../../src/bullmq/cron'
 import { ScheduleOptions } from '../../src/bullmq/dispatcher/schedules'
 import { readAddress } from '../../src/connection/address'
 import { read } from '../../src/options/codec'
@@ -126,6 +127,15 @@ test.each([
   [{ every: 5, id: undefined }, 'id: expected a string']
 ])('a schedule refuses %j by name', (options, message) => {
   expect(said(read(ScheduleOptions, { id: 's', ...options }))).toContain(message)
+})
+
+test.each([
+  ['IST', 'Asia/Kolkata'],
+  ['CST', 'America/Chicago']
+])('a schedule takes the zone %s, which is %s', (timeZone, usual) => {
+  expect(read(ScheduleOptions, { id: 's', cron: '0 9 * * *', timeZone })._tag).toBe('Right')
+  const next = (tz: string) => nextRun(Date.parse('2027-07-01'), { pattern: '0 9 * * *', tz })
+  expect(next(timeZone)).toBe(next(usual))
 })
 
 const url = 'redis://user:hunter2@host:1'

@@ -262,7 +262,7 @@ describe('what release 1.1 has stored', () => {
     [[{ cron: '0 3 * * *', timeZone: 'Asia/Tokyo' }], 24],
     [[{ cron: 'H 3 * * *' }], 24],
     [[{ cron: '*/90 * * * *' }], 1],
-    [[{ cron: '0 3 * * *', timeZone: 'IST' }], 24],
+    [[{ cron: '0 3 * * *', timeZone: 'BST' }], 24],
     [[{ every: '3650d' }, { every: '1h' }], 1]
   ] as const)('the schedule %j goes on, every %i hours', async (timings, hours) => {
     for (const timing of timings) await valueOf(before.schedule(step, 'a', { id: 's', ...timing }))

@@ -14,8 +14,9 @@ import { bullOptionsOf } from './sender'
 
 // The id of each job is this, "@" and its time, and must be one that a caller can ask about.
 const LONGEST_ID = 240
-// Node accepts these, but takes "BST" for Bangladesh and "AST" for Alaska.
-const AMBIGUOUS_ZONE = /^(ACT|ART|AST|BST|CST|ECT|IST|NST|SST)$/i
+// Node accepts these, but takes "BST" for Bangladesh and "AST" for Alaska. It gives "IST" (India) and "CST"
+// (Chicago) their usual meanings.
+const AMBIGUOUS_ZONE = /^(ACT|ART|AST|BST|ECT|NST|SST)$/i
 
 function isTimeZone(value: unknown): value is string {
   try {
