@@ -29,7 +29,10 @@ export interface LimiterOptions extends SharedLimits {
   readonly lease?: Duration | undefined
   /** How long Redis has to answer before it counts as away. Default: ioredis's `commandTimeout`, or else `'3s'`. */
   readonly requestTimeout?: Duration | undefined
-  /** While Redis is away, tasks run through this queue instead of failing. Redis does not count them. */
+  /**
+   * While Redis is away, tasks run through this queue instead of failing. Redis does not count them. The queue is given
+   * each hold that this process makes, and each that it hears of when it asks for a permit, so an outage ends none.
+   */
   readonly fallback?: Queue | undefined
   /** Told of errors that have no caller, such as a lost connection. Default: as for any unhandled failure. */
   readonly onError?: ((error: Error) => void) | undefined
@@ -41,7 +44,10 @@ export interface PermitOptions<E = unknown, A = unknown> {
   readonly cost?: number | undefined
   /** Gives the true cost once the task has ended. If it throws or gives no number from 0, that is reported and `cost` stands. */
   readonly finalCost?: JobOptions<E, A>['finalCost']
-  /** How much of `concurrency` the task takes, its group's too. Default: 1. */
+  /**
+   * How much of `concurrency` the task takes, its group's too. If that is more than another process's lower limit has,
+   * the task waits for all of that limit, and so it is with `cost`. Default: 1.
+   */
   readonly slots?: number | undefined
   /** A tenant or a host, for `perGroup` and `holdGroup`. A group at its limit holds up no other. */
   readonly group?: Key | undefined
@@ -74,7 +80,7 @@ export const LimiterOptions = hidingSecrets(
       discipline: queueFields.discipline,
       lease: durationBetween('a duration from "100ms" to "1d"', 100, DAY),
       requestTimeout: durationBetween('a duration from "1ms" to "1d"', 1, DAY),
-      fallback: is.withMethods<Queue>('a queue', 'runWith'),
+      fallback: is.withMethods<Queue>('a queue', 'runWith', 'holdFor', 'holdGroup'),
       onError: is.callback()
     },
     { required: ['connection', 'name'] }

@@ -65,7 +65,9 @@ export type Reply = readonly [
   granted: ReadonlyArray<number>,
   /** For each update: when to ask again, unless woken first. */
   delays: ReadonlyArray<number>,
-  stats: readonly [running: number, waiting: number, heldFor: number]
+  /** For each update: what is left of its scope's hold. */
+  holds: ReadonlyArray<number>,
+  stats: readonly [running: number, waiting: number]
 ]
 
 // Times must stay below 2^53 to be exact.

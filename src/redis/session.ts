@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto'
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Link } from '../connection'
 import { describe } from '../errors'
-import { QueueClosed, Unavailable } from '../index'
+import { QueueClosed, Unavailable, type Queue } from '../index'
 import { left, right } from '../result'
 import { Ledger, type Exchange, type Hold } from './ledger'
 import { SCRIPT } from './lua/script'
@@ -33,13 +33,16 @@ const LONGEST_REFRESH_MS = 2000
 const RETRY_MS = 100
 
 // The class's own message speaks of jobs.
-function unavailable(cause: unknown, uncertain: boolean, outcome: string): Unavailable {
-  const error = new Unavailable(cause, uncertain)
-  const message = `The limiter's Redis is unavailable (${describe(cause)}); ${outcome}`
-  return Object.assign(error, { stack: error.stack?.replace(error.message, () => message), message })
-}
+const reworded = (error: Unavailable, message: string): Unavailable =>
+  Object.assign(error, { stack: error.stack?.replace(error.message, () => message), message })
+
+const unavailable = (cause: unknown, uncertain: boolean, outcome: string): Unavailable =>
+  reworded(new Unavailable(cause, uncertain), `The limiter's Redis is unavailable (${describe(cause)}); ${outcome}`)
 
 const notSent = (cause: unknown): Either<Unavailable, never> => left(unavailable(cause, false, 'nothing was sent'))
+
+const closed = (): Either<Unavailable, never> =>
+  left(reworded(new Unavailable(new QueueClosed(), false), 'The limiter is closed; nothing was sent'))
 
 export class Session {
   readonly ledger: Ledger
@@ -48,7 +51,9 @@ export class Session {
   private readonly calls = new Set<Call>()
   private readonly timers = new Map<string, NodeJS.Timeout>()
   private readonly refreshEvery: number
+  private readonly fallback: Queue | undefined
   private isSending = false
+  private isClosing = false
   private staleSince: number | undefined = undefined
   /** When the request in flight was first sent. */
   private sentAt: number | undefined = undefined
@@ -60,6 +65,7 @@ export class Session {
     options: LimiterOptions
   ) {
     const ledger = (this.ledger = new Ledger(options, randomUUID(), () => this.sendSoon()))
+    this.fallback = options.fallback
     this.refreshEvery = Math.min(ledger.lease / 3, LONGEST_REFRESH_MS)
     link.client.defineCommand('exchangePermits', { lua: SCRIPT })
     // This renews the leases, restores what Redis has lost, and covers a lost message. It also runs with no connection,
@@ -81,17 +87,22 @@ export class Session {
 
   /** Gives a function that withdraws the call, unless it has been sent. */
   call(call: Call): () => void {
-    if (this.link.closed) call.answer(notSent(new QueueClosed()))
-    else this.calls.add(call)
-    this.sendSoon()
+    // Or else a caller who keeps asking would keep `close` waiting.
+    if (this.isClosing) call.answer(closed())
+    else {
+      this.holdFallback(call)
+      this.calls.add(call)
+      this.sendSoon()
+    }
     return () => void this.calls.delete(call)
   }
 
   /** Sends what is left, if Redis is there, and disconnects. */
   async close(): Promise<void> {
+    this.isClosing = true
     if (this.isSending && !this.isAway) await new Promise<void>((resolve) => (this.onSettled = resolve))
     for (const timer of this.timers.values()) clearTimeout(timer)
-    for (const { answer } of this.takeCalls()) answer(notSent(new QueueClosed()))
+    for (const { answer } of this.takeCalls()) answer(closed())
     await this.link.close()
   }
 
@@ -137,18 +148,26 @@ export class Session {
   }
 
   private receive(exchange: Exchange, reply: Reply, calls: ReadonlyArray<Call>): void {
-    const [, , delays, [running, waiting, heldFor]] = reply
+    const [, , delays, holds, [running, waiting]] = reply
     const now = performance.now()
     // The lease of such a permit could run out before it is renewed, so it is asked for again.
     const isStale = now - (this.sentAt ?? now) > this.ledger.lease / 2
     this.isAway = false
+    exchange.accounts.forEach(({ group }, index) => this.holdFallback({ group, ms: holds[index] / 1000 }))
     this.ledger.receive(exchange, reply, isStale)
     this.staleSince = isStale ? (this.staleSince ?? now) : undefined
     if (now - (this.staleSince ?? now) > this.link.timeout)
       this.giveUpWaiting(new Error('Replies from Redis take longer than half the lease'))
     exchange.accounts.forEach(({ key }, index) => this.wakeAfter(key, delays[index]))
-    for (const { answer } of calls) answer(right({ running, waiting, heldFor: heldFor / 1000 }))
+    for (const { answer } of calls) answer(right({ running, waiting, heldFor: holds[0] / 1000 }))
     setImmediate(() => this.sendNext())
+  }
+
+  /** A hold is for the service's sake, so it must outlast Redis. */
+  private holdFallback({ group, ms }: Hold): void {
+    if (ms === 0) return
+    if (group === undefined) this.fallback?.holdFor(ms)()
+    else this.fallback?.holdGroup(group, ms)()
   }
 
   private giveUpWaiting(cause: unknown): void {

@@ -2,6 +2,7 @@
 import { once } from 'node:events'
 import * as E from 'fp-ts/Either'
 import * as S from 'fp-ts-scheduler'
+import type { Limiter } from 'fp-ts-scheduler/redis'
 import { brief, errorOf, range, valueOf, wait } from '../support'
 import { eventually, Fleet, instant } from './limiter/fleet'
 
@@ -157,6 +158,35 @@ describe('while Redis is away', () => {
     expect((await next)._tag).toBe('Right')
     await server.restart()
     await eventually(() => valueOf(limiter.run(async () => E.right(fallback.stats().running === 0))))
+  })
+
+  describe.each([
+    ['holdFor', (limiter: Limiter) => limiter.holdFor('1h'), '!QueueTimeout'],
+    ['holdGroup', (limiter: Limiter) => limiter.holdGroup('g', '1h'), 'ran']
+  ])('the fallback keeps a %s', (_, hold, ofOtherGroup) => {
+    const inGroup = (limiter: Limiter, group: string) =>
+      limiter
+        .runWith({ group, queueTimeout: 100 })(async () => E.right('ran'))()
+        .then(brief)
+
+    test.each(['this process, before', 'this process, during', 'another process, before'])(
+      'made by %s the outage',
+      async (when) => {
+        const server = await fleet.otherServer()
+        const { connection } = server
+        const limiter = fleet.limiter({ connection, fallback: S.unsafeMakeQueue({}), requestTimeout: 500 })
+        await eventually(async () => E.isRight(await limiter.stats()))
+        if (when === 'this process, before') await valueOf(hold(limiter))
+        if (when === 'another process, before') {
+          await valueOf(hold(fleet.limiter({ connection })))
+          await Promise.all([inGroup(limiter, 'g'), valueOf(limiter.stats)])
+        }
+        await server.kill()
+        await errorOf(limiter.stats)
+        if (when === 'this process, during') await errorOf(hold(limiter))
+        expect([await inGroup(limiter, 'g'), await inGroup(limiter, 'h')]).toEqual(['!QueueTimeout', ofOtherGroup])
+      }
+    )
   })
 
   test('a refusal is told at once with its cause, and close does not wait', async () => {

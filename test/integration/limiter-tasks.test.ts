@@ -235,7 +235,23 @@ test('close finishes what was accepted, refuses the rest, and frees every slot',
   await closed
   expect((await results).map(brief)).toEqual(['a', 'b'])
   expect(await valueOf(other.stats)).toEqual({ running: 0, waiting: 0, heldFor: 0 })
-  expect(await errorOf(closing.holdFor(1))).toMatchObject({ _tag: 'Unavailable', uncertain: false })
+  expect(await errorOf(closing.holdFor(1))).toMatchObject({
+    _tag: 'Unavailable',
+    uncertain: false,
+    message: 'The limiter is closed; nothing was sent'
+  })
+})
+
+test('close sends an earlier hold, and does not wait for a caller who keeps asking for stats', async () => {
+  const [closing, other] = range(2).map(() => fleet.limiter())
+  await valueOf(closing.stats)
+  const hold = valueOf(closing.holdFor('1h'))
+  const closed = closing.close()
+  let answers = 0
+  while (answers < 100 && (await closing.stats())._tag === 'Right') answers++
+  await Promise.all([hold, closed])
+  expect(answers).toBeLessThan(100)
+  expect((await valueOf(other.stats)).heldFor).toBeGreaterThan(0)
 })
 
 test('what could never start, or is no option, is refused by name', async () => {

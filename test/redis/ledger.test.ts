@@ -12,7 +12,7 @@ function ledgerWith(discipline?: S.Discipline) {
       answers.push(result._tag === 'Right' ? label : `${label}!${result.left._tag}`)
     )
   const reply = (exchange: Exchange, granted: number[], delays = exchange.accounts.map(() => NOT_REFUSED)) =>
-    ledger.receive(exchange, [777, granted, delays, [0, 0, 0]])
+    ledger.receive(exchange, [777, granted, delays, delays.map(() => 0), [0, 0]])
   return { ledger, answers, acquire, reply }
 }
 

@@ -57,17 +57,16 @@ for i, ask in ipairs(request.asks) do
   end
 end
 
-local delays = {}
+local delays, holds = {}, {}
 for i, scope in ipairs(scopes) do
   leaveLine(scope)
-  delays[i] = reviewLine(scope)
+  delays[i], holds[i] = reviewLine(scope), math.max(0, scope.state.heldUntil - now)
   save(scope)
 end
 
 local waiting = 0
 for _, process in pairs(all.state.processes) do waiting = waiting + process.waiting end
-local stats = { all.held[END_JOBS], waiting, math.max(0, all.state.heldUntil - now) }
-local reply = { now, granted, delays, stats }
+local reply = { now, granted, delays, holds, { all.held[END_JOBS], waiting } }
 redis.call('SET', me, cmsgpack.pack(request.serial, reply), 'PX', millisUntil(now + request.remember))
 return reply
 `
