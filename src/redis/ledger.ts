@@ -47,7 +47,8 @@ const DEFAULT_LEASE_MS = 10_000
 const LONGEST_RESEND_MS = 60_000
 // These bound the time for which one request keeps Redis busy.
 const MOST_ASKED = 256
-const MOST_UPDATED = 256
+export const MOST_UPDATED = 256
+const MOST_POLLED = 64
 const FEWEST_ASKED = 16
 // No caller sees this: one that withdraws has had its answer.
 const WITHDRAWN = left(/* @__PURE__ */ new Cancelled('the wait for a permit was given up'))
@@ -66,6 +67,8 @@ export class Ledger {
   private readonly accounts = new Map<string, Account>()
   private readonly byGroup = new Map<Key, Account>()
   private readonly changed = new Set<Account>()
+  /** Groups that only wait, and are due to ask again. There may be very many, so no news waits behind them. */
+  private readonly toPoll = new Set<Account>()
   private isRefused = false
   private mostAsked = MOST_ASKED
   private serial = 0
@@ -94,7 +97,7 @@ export class Ledger {
   }
 
   get hasNews(): boolean {
-    return this.changed.size > 0 || (this.line.hasReady && !this.isRefused)
+    return this.changed.size > 0 || this.toPoll.size > 0 || (this.line.hasReady && !this.isRefused)
   }
 
   get isWaiting(): boolean {
@@ -164,7 +167,11 @@ export class Ledger {
 
   /** Renews every lease and asks again everywhere. */
   refresh(): void {
-    for (const account of this.accounts.values()) if (this.isBusy(account)) this.touch(account)
+    for (const account of this.accounts.values()) {
+      if (!this.isBusy(account)) continue
+      if (account === this.all || account.hasPermits) this.touch(account)
+      else this.toPoll.add(account)
+    }
   }
 
   prepare(holds: ReadonlyArray<Hold> = []): Exchange {
@@ -186,7 +193,17 @@ export class Ledger {
     }
     for (const { group } of numbers.keys()) if (group !== undefined) line.setBlocked(group, false)
 
-    const asked = line.peek(this.mostAsked)
+    const ready = line.peek(this.mostAsked)
+    const asked = [...ready]
+    // A blocked group stays so and asks for one task, or its backlog would crowd out the tasks that can start.
+    const mostIncluded = numbers.size + MOST_POLLED
+    for (const account of this.toPoll) {
+      if (numbers.size >= mostIncluded) break
+      include(account)
+      const first = line.firstBlocked(account.group)
+      if (first !== undefined) asked.push(first)
+    }
+
     const asks: Ask[] = []
     for (const { group, slots, cost } of asked) {
       const scope = group === undefined ? 1 : include(this.accountOf(group))
@@ -198,8 +215,9 @@ export class Ledger {
     const accounts = [...numbers.keys()]
     const taken = accounts.map((account) => {
       this.changed.delete(account)
+      this.toPoll.delete(account)
       const waiting = line.sizeOf(account.group)
-      const hasMore = account === this.all ? asked.length === this.mostAsked : waiting > 0
+      const hasMore = account === this.all ? ready.length === this.mostAsked : waiting > 0
       return account.takeUpdate({ hold: micros(held.get(account) ?? 0), waiting, hasMore })
     })
     return {
@@ -230,7 +248,7 @@ export class Ledger {
     this.mostAsked = refusals === 0 ? MOST_ASKED : Math.min(Math.max(FEWEST_ASKED, 2 * (total + refusals)), MOST_ASKED)
     accounts.forEach((account, index) => {
       if (account.group === undefined) return
-      if (delays[index] !== NOT_REFUSED) this.line.setBlocked(account.group, true)
+      this.line.setBlocked(account.group, delays[index] !== NOT_REFUSED)
       if (this.isBusy(account) || this.changed.has(account)) return
       this.accounts.delete(account.key)
       this.byGroup.delete(account.group)

@@ -39,6 +39,12 @@ export class Line<J extends WaitingJob> {
     return this.jobs.has(job) && this.guarded(() => this.firstOf(group?.isBlocked ? group.line : this.main)) === job
   }
 
+  /** The first job of a group, if the group is blocked. */
+  firstBlocked(name: Key | undefined): J | undefined {
+    const group = name === undefined ? undefined : this.groups.get(name)
+    return group?.isBlocked ? this.guarded(() => this.firstOf(group.line)) : undefined
+  }
+
   add(job: J): void {
     const { discipline } = this
     const group = job.group === undefined ? undefined : (this.groups.get(job.group) ?? this.newGroup())

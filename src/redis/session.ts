@@ -5,7 +5,7 @@ import type { Link } from '../connection'
 import { describe } from '../errors'
 import { QueueClosed, Unavailable, type Queue } from '../index'
 import { left, right } from '../result'
-import { Ledger, type Exchange, type Hold } from './ledger'
+import { Ledger, MOST_UPDATED, type Exchange, type Hold } from './ledger'
 import { SCRIPT } from './lua/script'
 import type { LimiterOptions } from './options'
 import { NOT_REFUSED, type Reply } from './protocol'
@@ -31,6 +31,8 @@ interface Scripted {
 
 const LONGEST_REFRESH_MS = 2000
 const RETRY_MS = 100
+// Each may hold a group, and a request must keep room for the renewal of leases.
+const MOST_CALLS = MOST_UPDATED / 2
 
 // The class's own message speaks of jobs.
 const reworded = (error: Unavailable, message: string): Unavailable =>
@@ -119,7 +121,7 @@ export class Session {
       this.staleSince = undefined
       return this.onSettled?.()
     }
-    const calls = this.takeCalls()
+    const calls = this.takeCalls(MOST_CALLS)
     this.sentAt = undefined
     this.send(this.ledger.prepare(calls), calls)
   }
@@ -189,9 +191,13 @@ export class Session {
     this.timers.set(key, setTimeout(wake, ms))
   }
 
-  private takeCalls(): Call[] {
-    const calls = [...this.calls]
-    this.calls.clear()
+  private takeCalls(most = Infinity): Call[] {
+    const calls: Call[] = []
+    for (const call of this.calls) {
+      if (calls.length === most) break
+      calls.push(call)
+      this.calls.delete(call)
+    }
     return calls
   }
 }

@@ -226,6 +226,14 @@ test('names and groups are only data', async () => {
   for (const group of groups) expect(await startsSoon(limiter, { group })).toBe(false)
 })
 
+test('many holds go in several requests, so that none keeps Redis busy for long', async () => {
+  const limiter = fleet.limiter()
+  await valueOf(limiter.stats)
+  const holdAll = () => Promise.all(range(1000).map((group) => valueOf(limiter.holdGroup(group, '1h'))))
+  expect(await fleet.scriptsDuring(holdAll)).toBeGreaterThan(3)
+  expect(await startsSoon(limiter, { group: 999 })).toBe(false)
+})
+
 test('close finishes what was accepted, refuses the rest, and frees every slot', async () => {
   const [closing, other] = range(2).map(() => fleet.limiter({ concurrency: 1 }))
   const results = Promise.all(['a', 'b'].map((name) => closing.run(fleet.tasks.named(name))()))

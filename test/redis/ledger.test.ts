@@ -69,6 +69,54 @@ test('many groups go in several requests, and are forgotten once Redis knows tha
   expect([sizes, ledger.hasNews]).toEqual([[255, 255, 255, 235], false])
 })
 
+describe('a refresh of many groups that wait', () => {
+  function withBlockedGroups() {
+    const made = ledgerWith()
+    const { ledger, acquire, reply } = made
+    const refuseAll = (exchange: Exchange) =>
+      reply(
+        exchange,
+        exchange.request.asks.map(() => 0),
+        exchange.accounts.map(({ group }) => (group === undefined ? NOT_REFUSED : 5000))
+      )
+    for (const group of range(600)) for (const task of range(3)) acquire(`blocked ${task}`, { group })
+    while (ledger.hasNews) refuseAll(ledger.prepare())
+    return { ...made, refuseAll }
+  }
+
+  test('delays neither the renewal of a lease nor a task that can start', () => {
+    const { ledger, acquire, reply } = withBlockedGroups()
+    acquire('running', { group: 'busy' })
+    reply(ledger.prepare(), [1])
+    ledger.refresh()
+    acquire('new', { group: 'free' })
+    const { accounts, asked } = ledger.prepare()
+    expect(accounts.map(({ group }) => group)).toContain('busy')
+    expect(asked[0].label).toBe('new')
+  })
+
+  test('asks once for the first task of each', () => {
+    const { ledger, refuseAll } = withBlockedGroups()
+    ledger.refresh()
+    const asked: unknown[] = []
+    while (ledger.hasNews) {
+      const exchange = ledger.prepare()
+      asked.push(...exchange.asked.map(({ group, label }) => [group, label]))
+      refuseAll(exchange)
+    }
+    expect(asked).toEqual(range(600).map((group) => [group, 'blocked 0']))
+  })
+
+  test('lets the rest of a group follow, if its first task is granted', () => {
+    const { ledger, acquire, reply } = ledgerWith()
+    for (const label of 'abc') acquire(label, { group: 'g' })
+    reply(ledger.prepare(), [0], [NOT_REFUSED, 5000])
+    ledger.refresh()
+    reply(ledger.prepare(), [1])
+    expect([ledger.hasNews, labelsOf(ledger.prepare())]).toEqual([true, 'b c'])
+  })
+})
+
 describe('a broken discipline fails the tasks concerned, and later ones work', () => {
   test.each([undefined, 'g'])('when add throws, in the group %s', (group) => {
     const { ledger, answers, acquire } = ledgerWith(S.roundRobin(({ label }) => (label === 'b' ? NaN : label)))
