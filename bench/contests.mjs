@@ -2,7 +2,7 @@
 import { OURS, YARDSTICKS } from './contenders.mjs'
 import { inLastingProcesses } from './sampling.mjs'
 import { fixed } from './tables.mjs'
-import { BEST, workloads } from './workloads.mjs'
+import { workloads } from './workloads.mjs'
 
 const module = import.meta.resolve('./workloads.mjs')
 
@@ -19,32 +19,24 @@ export async function runContest(name, { builds, sampling, wantsContender }) {
 }
 
 /** Every contender, with our goals. For the console. */
-export function inDetail({ name, unit, goals, figures, best }) {
+export function inDetail({ name, unit, goals, figures }) {
   const rows = Object.entries(figures)
     .sort(([, a], [, b]) => a - b)
     .map(([contender, figure]) => {
       const ratio = figures[OURS] / figure
-      const goal = Math.min(goals[contender] ?? Infinity, (contender === best && goals[BEST]) || Infinity)
+      const goal = goals[contender] ?? Infinity
       const verdict = goal === Infinity ? '' : `${goal}: ${ratio <= goal ? 'met' : 'MISSED'}`
       return [contender, fixed(figure), contender === OURS ? '' : fixed(ratio, 2), verdict]
     })
   return [[name, `${unit} a job`, 'Ours over it', 'Goal'], ...rows]
 }
 
-const WELL_KNOWN = /^(p-limit|p-map|Effect(\.\w+)?|our traverse)$/
-
-/** One row for each contest. For the manual. */
-export function summary(contests) {
-  const rows = contests.map(({ name, unit, figures, best }) => {
-    const ratioTo = (contender) => fixed(figures[OURS] / figures[contender], 2)
-    const others = Object.keys(figures).filter((contender) => contender !== best && WELL_KNOWN.test(contender))
-    return [
-      name,
-      `${fixed(figures[OURS])} ${unit}`,
-      best === undefined ? '' : `${fixed(figures[best])} (${best})`,
-      ratioTo(best),
-      others.map((contender) => `${ratioTo(contender)} of ${contender}`).join(', ')
-    ]
-  })
-  return [['Workload', 'Ours', 'Best peer', 'Ratio', 'Other ratios'], ...rows]
-}
+/** One row for each contest. For the manual, whose charts have the other contenders. */
+export const summary = (contests) => [
+  ['Workload', 'Ours', 'Best peer'],
+  ...contests.map(({ name, figures, best }) => [
+    name,
+    fixed(figures[OURS]),
+    best === undefined ? '' : `${fixed(figures[best])} ${best}`
+  ])
+]

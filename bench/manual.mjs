@@ -7,13 +7,15 @@ const PAGE = new URL('../docs/performance.md', import.meta.url)
 const NODE = process.versions.node.split('.')[0]
 const SAME_ON_EVERY_NODE = ['size']
 
-/** Adds a column for the Node version, and keeps the rows that other versions gave for the same names and columns. */
-function besideOtherNodes([[title, ...columns], ...rows], [oldHeading, ...oldRows]) {
-  const heading = [title, 'Node', ...columns]
-  const kept = String(oldHeading) === String(heading) ? oldRows.filter(([, node]) => node !== NODE) : []
-  const withOthers = ([name, ...cells]) =>
-    [[name, NODE, ...cells], ...kept.filter(([other]) => other === name)].sort((a, b) => a[1] - b[1])
-  return [heading, ...rows.flatMap(withOthers)]
+/** Names this Node version in the columns, and keeps those that other versions gave for the same rows. */
+function besideOtherNodes([[title, ...columns], ...rows], [oldHeading = [], ...oldRows]) {
+  const own = `, Node ${NODE}`
+  const kept = oldHeading.flatMap((name, index) => (/, Node \d+$/.test(name) && !name.endsWith(own) ? [index] : []))
+  const others = (row) => kept.map((index) => row?.[index] ?? '–')
+  return [
+    [title, ...columns.map((name) => name + own), ...others(oldHeading)],
+    ...rows.map((row) => [...row, ...others(oldRows.find(([name]) => name === row[0]))])
+  ]
 }
 
 export function writeTable(name, table) {

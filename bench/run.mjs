@@ -12,17 +12,27 @@ import { stalls } from './probes/stalls.mjs'
 import { readSettings, usage } from './settings.mjs'
 import { fromMarkdown, toMarkdown } from './tables.mjs'
 
-const bullmq = () =>
+const tableFrom = (script) => () =>
   fromMarkdown(
-    execFileSync(process.execPath, ['--no-warnings', join(import.meta.dirname, 'bullmq.mjs')], { encoding: 'utf8' })
+    execFileSync(process.execPath, ['--no-warnings', join(import.meta.dirname, script)], { encoding: 'utf8' })
   )
 
-const probes = { scopes, growth, level, stalls, size, bullmq }
+const probes = { scopes, growth, level, stalls, size, redis: tableFrom('redis.mjs'), bullmq: tableFrom('bullmq.mjs') }
+
+/** The columns of each table that go into the manual. The other tables are for the console. */
+const PUBLISHED = { contests: [0, 1, 2], scopes: [0, 1], size: [0, 1, 2], redis: [0, 1, 2, 3], bullmq: [0, 1, 2, 3] }
 
 const print = (table) => console.log(`${toMarkdown(table)}\n`)
 
 async function run(settings) {
-  const publish = (name, table) => (print(table), settings.write && writeTable(name, table))
+  function publish(name, table) {
+    print(table)
+    if (settings.write && name in PUBLISHED)
+      writeTable(
+        name,
+        table.map((row) => PUBLISHED[name].map((column) => row[column]))
+      )
+  }
   const machine = `${cpus().length} cores of ${cpus()[0].model}`
   console.log(`Node ${process.versions.node}, ${machine}, load ${loadavg()[0].toFixed(1)}\n`)
 

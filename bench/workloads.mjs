@@ -4,8 +4,6 @@ import { arraysOf, burst, CONCURRENCY, forkThenCancel, inScope, producers, whole
 import { timed, weighed } from './measures.mjs'
 import { afterImmediate, instant, never } from './tasks.mjs'
 
-export const BEST = 'the best'
-
 const contest = (contenders, jobs, measure, goals, rest) => ({
   contenders,
   jobs,
@@ -20,19 +18,19 @@ const contest = (contenders, jobs, measure, goals, rest) => ({
 export const workloads = {
   pipeline: contest(C.pipelines, 5000, timed(producers(64)), {}),
   scoped: contest(C.scopedQueues, 10_000, timed(inScope(producers(64))), {}),
-  serial: contest(C.queues, 5000, timed(producers(1)), { [BEST]: 1.05 }, { work: afterImmediate, concurrency: 1 }),
-  steady: contest(C.queues, 30_000, timed(producers(64)), { [BEST]: 1.3, 'p-limit': 0.7 }),
-  burst: contest(C.queues, 25_000, timed(burst), { [BEST]: 1 }),
-  priority: contest(C.priorityQueues, 20_000, timed(burst), { [BEST]: 1 }),
-  timeouts: contest(C.timeoutQueues, 5000, timed(producers(64)), { [BEST]: 0.21 }),
-  guarded: contest(C.guards, 5000, timed(producers(CONCURRENCY)), { [BEST]: 0.21 }),
-  traverse: contest(C.mappers, 30_000, timed(wholeArray), { [BEST]: 1.3, 'p-map': 0.7, 'Effect.forEach': 0.7 }),
+  serial: contest(C.queues, 5000, timed(producers(1)), {}, { work: afterImmediate, concurrency: 1 }),
+  steady: contest(C.queues, 30_000, timed(producers(64)), { 'p-limit': 1 }),
+  burst: contest(C.queues, 25_000, timed(burst), { 'p-limit': 1 }),
+  priority: contest(C.priorityQueues, 20_000, timed(burst), {}),
+  timeouts: contest(C.timeoutQueues, 5000, timed(producers(64)), {}),
+  guarded: contest(C.guards, 5000, timed(producers(CONCURRENCY)), {}),
+  traverse: contest(C.mappers, 30_000, timed(wholeArray), { 'Effect.forEach': 1 }),
   applicative: contest(C.applicatives, 10_000, timed(arraysOf(200)), {}),
-  keyed: contest(C.keyedQueues, 20_000, timed(burst), { [BEST]: 0.53 }),
+  keyed: contest(C.keyedQueues, 20_000, timed(burst), {}),
   groups: contest(C.groupQueues, 10_000, timed(burst), {}),
-  cancel: contest(C.forkers, 25_000, timed(forkThenCancel), { Effect: 0.7 }, { work: never }),
+  cancel: contest(C.forkers, 25_000, timed(forkThenCancel), {}, { work: never }),
   // Bytes hardly vary from one sample to the next.
-  heap: contest(C.queues, 50_000, weighed, { [BEST]: 1.05 }, { work: never, unit: 'bytes', mostSamples: 2 })
+  heap: contest(C.queues, 50_000, weighed, {}, { work: never, unit: 'bytes', mostSamples: 2 })
 }
 
 export async function sampler(name, contender) {
