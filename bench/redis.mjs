@@ -1,4 +1,4 @@
-// Permits a second from one Redis, as a Markdown table: npm run bench:redis
+// Permits a second from one Redis, as a Markdown table: npm run bench -- redis
 // 64 callers share 16 slots and a rate that is never reached, and each task is empty. Each contender has a Redis and
 // processes of its own. They take turns at short samples, so that a slow spell of the machine falls on all alike.
 import { fork, spawn } from 'node:child_process'

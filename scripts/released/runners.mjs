@@ -31,7 +31,8 @@ export function runTests(folder, files, skipped, ...flags) {
   const config = { ...require(join(folder, 'jest.config.js')), rootDir: folder, roots: [folder] }
   Object.assign(config, { moduleNameMapper: {}, testPathIgnorePatterns: [], testTimeout: 120_000 })
   rmSync(output, { force: true })
-  const options = ['--config', JSON.stringify(config), '--json', '--outputFile', output, ...flags]
+  // A release's tests cannot be mended, and some leave a pipe to a child process open.
+  const options = ['--config', JSON.stringify(config), '--forceExit', '--json', '--outputFile', output, ...flags]
   if (skipped.length > 0) options.push('--testNamePattern', `^(?!(${skipped.map(escaped).join('|')})$)`)
   const { stderr } = runIn(folder, 'jest/bin/jest', ...options, '--runTestsByPath', ...files)
   if (!existsSync(output)) throw new Error(`Jest gave no results:\n${stderr}`)

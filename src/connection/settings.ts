@@ -44,6 +44,8 @@ function readSetting(path: string, name: string, value: unknown): unknown {
     return need([0, 4, 6].includes(number), '0, 4 or 6', number)
   if (name === 'tls' || name === 'sentinelTLS') return readTls(path, value)
   if (name === 'keepAlive' && typeof value === 'boolean') return value
+  // As from `Number(process.env.UNSET)`, or the -1 that turns off keep-alive in some clients. Both count as unset.
+  if (NUMBER.test(name) && (Number.isNaN(value) || (name === 'keepAlive' && number < 0))) return undefined
   if (NUMBER.test(name)) return need(number >= 0, 'a number of at least 0', Math.min(number, LONGEST_TIMER_MS))
   if (TEXT.test(name)) return need(typeof value !== 'function', 'text')
   if (OBJECT.test(name)) return need(Object(value) === value, 'an object')
@@ -67,4 +69,5 @@ export const readSettings = (path: string, given: object): Settings =>
       .map((name) => [name, (given as Settings)[name]] as const)
       .filter(([, value]) => value !== undefined && value !== '')
       .map(([name, value]) => [name, readSetting(`${path}.${name}`, name, value)])
+      .filter(([, value]) => value !== undefined)
   )

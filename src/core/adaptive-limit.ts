@@ -30,6 +30,8 @@ export interface AdaptiveLimit {
   readonly unloaded: number | undefined
   /** The standard deviation of the latencies in that round. That of a slow round would include the queueing itself. */
   readonly spread: number
+  /** The limit of the last healthy round. */
+  readonly healthyLimit: number
   readonly successesSinceOverload: number
   readonly round: Round
 }
@@ -59,6 +61,7 @@ export const initialLimit = (bounds: Bounds, limit: number): AdaptiveLimit => ({
   growth: 1,
   unloaded: undefined,
   spread: 0,
+  healthyLimit: 0,
   successesSinceOverload: Infinity,
   round: newRound(-Infinity)
 })
@@ -97,14 +100,18 @@ function succeeded(bounds: Bounds, state: AdaptiveLimit, { at, ran }: { at: numb
 function afterSlowRound({ min }: Bounds, state: AdaptiveLimit, latency: number): AdaptiveLimit {
   const { limit, unloaded = latency } = state
   // If even the least limit does not help, the service is simply slower than it was.
-  if (limit === min) return { ...state, unloaded: latency }
+  if (limit === min) return { ...state, unloaded: latency, limit: state.healthyLimit / 2, healthyLimit: 0 }
   // A service that queues the excess is slower in proportion to it.
   return { ...state, limit: (limit * HEADROOM * unloaded) / latency, growth: 1 }
 }
 
 function afterHealthyRound({ max }: Bounds, state: AdaptiveLimit, latency: number, spread: number): AdaptiveLimit {
   const { limit, growth, unloaded, round } = state
-  const healthy = { ...state, ...(latency < (unloaded ?? Infinity) && { unloaded: latency, spread }) }
+  const healthy = {
+    ...state,
+    ...(latency < (unloaded ?? Infinity) && { unloaded: latency, spread }),
+    healthyLimit: limit
+  }
   if (!round.wasInUse || state.successesSinceOverload < Math.max(limit, CALM)) return healthy
   // At the most from the very start, it could never learn whether less would be quicker.
   if (unloaded === undefined && limit === max) return { ...healthy, limit: limit / 2, growth: Math.ceil(limit / 4) }

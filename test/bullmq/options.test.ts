@@ -40,7 +40,7 @@ test.each([
   [{ ...node, autoPipeliningIgnoredCommands: null }, 'connection.autoPipeliningIgnoredCommands: expected an array'],
   [{ ...node, connectionName: () => 'a' }, 'connection.connectionName: expected text'],
   ['redis://host?maintNotifications=off', 'connection.maintNotifications: expected auto, enabled or disabled'],
-  [{ ...node, keepAlive: NaN }, 'connection.keepAlive: expected a number'],
+  [{ ...node, keepAlive: 'often' }, 'connection.keepAlive: expected a number'],
   [Object.create({ ...node, keyPrefix: 'a' }), 'connection.keyPrefix: cannot be set'],
   [{ ...node, tls: { key: 'a path, not a key' } }, 'connection.tls: Node cannot use these TLS options'],
   [{ sentinels: ['host:1'], name: 'main' }, 'connection.sentinels: expected an array of objects'],
@@ -82,6 +82,7 @@ test.each([
 test.each([
   ['redis://host', { host: 'host', port: 6379 }],
   ['redis://me:p%40ss@[::1]:7/2?db=3', { host: '::1', port: 7, username: 'me', password: 'p@ss', db: 2 }],
+  [{ ...node, connectTimeout: NaN, keepAlive: -1 }, node],
   ['redis://host:1?password=007&tls=False&keepAlive=5&family=', { ...node, password: '007', tls: false, keepAlive: 5 }],
   ['rediss://host:1?tls=false', { ...node, tls: true }],
   [Object.create({ ...node, connectTimeout: '20' }), { ...node, connectTimeout: 20 }],

@@ -32,7 +32,7 @@ describe('the rule', () => {
     expect(limits(39, [100, 300, 100, 100])).toEqual([40, 12, 13, 15]))
 
   test('takes a latency that even the min does not lower for the new normal', () =>
-    expect(limits(15, [100, 180, 180, 180, 180, 180, 180])).toEqual([16, 8, 4, 2, 2, 3, 5]))
+    expect(limits(15, [100, 180, 180, 180, 180, 180, 180])).toEqual([16, 8, 4, 2, 7, 8, 10]))
 
   test('tries half, once, if it begins at the max', () =>
     expect(limits(100, range(4).fill(100))).toEqual([50, 75, 100, 100]))
@@ -93,13 +93,13 @@ describe.each([
   ['queues', 10, 0],
   ['queues', 40, 0.3]
 ] as const)('a server that %s the excess, from a limit of %i, with a jitter of %f', (kind, concurrency, jitter) => {
-  timed('gets 85% of the best throughput as its capacity goes 40, 10, 40', async () => {
+  timed('gets 90% of the best throughput as its capacity goes 40, 10, 40', async () => {
     const phases = await drive(kind, concurrency, jitter)
-    if (process.env.SHOW) console.log(kind, phases)
     for (const { ofBest, refused, median } of phases) {
-      expect(ofBest).toBeGreaterThan(0.85)
+      // The manual gives these figures.
+      expect(ofBest).toBeGreaterThan(0.9)
       expect(refused).toBeLessThan(0.05)
-      expect(median).toBeLessThan(2 * LATENCY)
+      expect(median).toBeLessThanOrEqual(1.2 * LATENCY)
     }
   })
 })
