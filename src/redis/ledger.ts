@@ -7,8 +7,8 @@ import { left, right } from '../result'
 import { Account, type Changes } from './account'
 import { Line } from './line'
 import type { LimiterOptions } from './options'
-import { limitsOf, micros, NOT_REFUSED, processKey, scopeKey, stemOf } from './protocol'
-import type { Ask, Reply, Request } from './protocol'
+import { limitsOf, micros, nothing, NOT_REFUSED, processKey, scopeKey, stemOf } from './protocol'
+import type { Amounts, Ask, Reply, Request } from './protocol'
 
 export interface Terms {
   readonly cost: number
@@ -193,7 +193,7 @@ export class Ledger {
     }
     for (const { group } of numbers.keys()) if (group !== undefined) line.setBlocked(group, false)
 
-    const ready = line.peek(this.mostAsked)
+    const ready = line.peek(this.mostAsked, this.overfillsGroup())
     const asked = [...ready]
     // A blocked group stays so and asks for one task, or its backlog would crowd out the tasks that can start.
     const mostIncluded = numbers.size + MOST_POLLED
@@ -253,6 +253,18 @@ export class Ledger {
       this.accounts.delete(account.key)
       this.byGroup.delete(account.group)
     })
+  }
+
+  /** Adds up tasks by group. Past a group's limits all are refused, and to list them would crowd out other groups. */
+  private overfillsGroup(): (permit: Permit) => boolean {
+    const limits = Object.values(this.constants.groupLimits)
+    const sums = new Map<Key | undefined, Amounts>()
+    return ({ group, slots, cost }) => {
+      const before = sums.get(group) ?? nothing()
+      const sum = [slots, cost, 1, cost, 1].map((amount, index) => before[index] + amount) as Amounts
+      sums.set(group, sum)
+      return limits.some(({ measure, most }) => sum[measure - 1] > most)
+    }
   }
 
   private grant(permit: Permit, accounts: ReadonlyArray<Account>): void {

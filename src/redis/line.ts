@@ -86,8 +86,11 @@ export class Line<J extends WaitingJob> {
     this.guarded(() => this.show(group))
   }
 
-  /** The next jobs that would start, at most `most`. A discipline changes no line, so they all stay in theirs. */
-  peek(most: number): ReadonlyArray<J> {
+  /**
+   * The next jobs that would start, at most `most`, and none after one that `endsGroup` in its group. A discipline
+   * changes no line, so they all stay in theirs.
+   */
+  peek(most: number, endsGroup: (job: J) => boolean): ReadonlyArray<J> {
     const { discipline } = this
     const rests = new Map<Key, Pick<Group<J>, 'line' | 'size'>>()
     const next: J[] = []
@@ -99,7 +102,7 @@ export class Line<J extends WaitingJob> {
         main = discipline.remove(main, job, true)
         if (job.group === undefined) continue
         const { line, size } = rests.get(job.group) ?? (this.groups.get(job.group) as Group<J>)
-        if (size === 1) continue
+        if (size === 1 || endsGroup(job)) continue
         const rest = discipline.remove(line, job, true)
         rests.set(job.group, { line: rest, size: size - 1 })
         main = discipline.add(main, this.firstOf(rest))

@@ -69,6 +69,17 @@ test('many groups go in several requests, and are forgotten once Redis knows tha
   expect([sizes, ledger.hasNews]).toEqual([[255, 255, 255, 235], false])
 })
 
+test.each([
+  [{ concurrency: 2 }, 'a a a b b b'],
+  [{ rate: { limit: 3, per: 1000 } }, 'a a b b'],
+  [{ rate: { limit: 3, per: 1000, counts: 'jobs' } }, 'a a a a b b b b']
+] as const)('a backlog beyond %j leaves room in a request for other groups', (perGroup, expected) => {
+  const ledger = new Ledger({ name: 'api', perGroup }, 'me', () => undefined)
+  for (const group of 'ab')
+    range(300).forEach(() => ledger.acquire({ cost: 2, slots: 1, priority: 0, group, label: group }, () => undefined))
+  expect(labelsOf(ledger.prepare())).toBe(expected)
+})
+
 describe('a refresh of many groups that wait', () => {
   function withBlockedGroups() {
     const made = ledgerWith()
