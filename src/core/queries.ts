@@ -67,8 +67,8 @@ export function nextRound<P>(state: State<P>, now: number = state.now): Readonly
 }
 
 /** Whether no job waits, runs or is on offer. Abandoned tasks do not count. */
-export const isIdle = ({ waiting, running, controls }: State<unknown>): boolean =>
-  waiting === 0 && running === 0 && Tree.isEmpty(controls.allOffers)
+export const isIdle = (state: State<unknown>): boolean =>
+  state.waiting === 0 && state.running === 0 && Tree.isEmpty(state.controls.allOffers)
 
 /** Whether a slot is free that no waiting job could take. */
 export const hasVacancy = <P>(state: State<P>): boolean => hasSlot(state, 'none') && firstReady(state) === undefined
