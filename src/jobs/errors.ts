@@ -61,7 +61,6 @@ export class JobFailed extends SchedulerError {
  * Whether this is one of the errors that Redis gives before a command's first write. Redis 6 puts a script's code in
  * the middle. When a script lacks a right halfway, the error starts with `ERR` or names the script.
  *
- * @internal
  */
 export const tookNoEffect = (cause: unknown): boolean =>
   /^((OOM|MISCONF|NOREPLICAS|LOADING|BUSY) |NOPERM (?!.*script)|ERR .* -(OOM|MISCONF|NOREPLICAS) )/.test(

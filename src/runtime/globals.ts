@@ -36,7 +36,11 @@ const initialGlobals = () => ({
     last: undefined as HeldCallback | undefined
   },
   // timer.ts
-  late: { timers: [] as Array<{ readonly at: number; fire(dueBy: number): void }>, isSorted: true },
+  late: {
+    timers: [] as Array<{ readonly at: number; readonly serial: number; fire(dueBy: number): void }>,
+    isSorted: true,
+    made: 0
+  },
   // signals.ts
   signals: new WeakMap<AbortSignal, { readonly all: Set<Cancellable>; readonly relay: () => void }>(),
   // unhandled.ts
@@ -50,10 +54,9 @@ function sharedByCopies<A>(name: string, value: A): A {
   return (Reflect.get(globalThis, key) as (() => A) | undefined)?.() ?? value
 }
 
-export const globals = /* @__PURE__ */ sharedByCopies(
-  asyncHooks ? VERSION : `${VERSION}.browser`,
-  /* @__PURE__ */ initialGlobals()
-)
+const findGlobals = () => sharedByCopies(asyncHooks ? VERSION : `${VERSION}.browser`, initialGlobals())
+
+export const globals = /* @__PURE__ */ findGlobals()
 
 // Every version since 1.1 shares these two records, so their names and shapes must not change.
 

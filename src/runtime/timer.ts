@@ -14,6 +14,8 @@ type OnTime = (dueBy: number) => void
 /** Calls back once, and never before `at`. Until then it keeps the process alive, even for `Infinity`. */
 export class Timer {
   readonly timers: Timers = host.timers()
+  /** A browser's clock is coarse, so timers often have the same time. */
+  readonly serial: number = globals.late.made++
   private handle: ReturnType<typeof setTimeout> | undefined = undefined
 
   constructor(
@@ -75,7 +77,7 @@ function fireLate(timer: Timer): void {
 
 function fireEarliest(): void {
   const { late } = globals
-  if (!late.isSorted) late.timers.sort((a, b) => b.at - a.at)
+  if (!late.isSorted) late.timers.sort((a, b) => b.at - a.at || b.serial - a.serial)
   late.isSorted = true
   late.timers.pop()?.fire(Math.min(late.timers.at(-1)?.at ?? Infinity, timeOn(host.timers())))
 }

@@ -63,10 +63,14 @@ describe('nothing is kept of finished work', () => {
   const watched = <A extends object>(value: A): A => (refs.push(new WeakRef(value)), value)
   const task = (): Step<unknown> => watched(async () => E.right(watched({})))
 
-  async function survivors(): Promise<number> {
-    await new Promise(setImmediate)
-    collect()
-    return refs.filter((ref) => ref.deref() !== undefined).length
+  async function survivors(allowed = 0): Promise<number> {
+    const count = () => (collect(), refs.filter((ref) => ref.deref() !== undefined).length)
+    // A function that V8 is compiling on another thread holds on to its last arguments for a moment.
+    for (let tries = 0; tries < 50; tries++) {
+      await new Promise((resolve) => setTimeout(resolve, tries))
+      if (count() <= allowed) break
+    }
+    return count()
   }
   beforeEach(() => (refs = []))
 
@@ -90,7 +94,7 @@ describe('nothing is kept of finished work', () => {
     }
     async function count(): Promise<E.Either<never, number>> {
       while (refs.length < 2000) await new Promise(setImmediate)
-      return E.right(await survivors())
+      return E.right(await survivors(1))
     }
     // The loop above may hold its last element.
     expect(await valueOf(S.race()([S.forEach(f, { concurrency: 4 })(naturals()), drain, count]))).toBeLessThanOrEqual(1)

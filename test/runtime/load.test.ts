@@ -130,6 +130,13 @@ describe('timers that are late', () => {
     expect(brief(await result)).toBe('reply')
   })
 
+  test('of the same time fire in the order they were set', async () => {
+    const result = S.some({ count: 3 })([1, 2, 3].map((n) => TE.as(S.sleep(1), n)))()
+    await microtasks()
+    stall()
+    expect(brief(await result)).toBe('[1 2 3]')
+  })
+
   test('fire in the order of their times', async () => {
     const { run } = S.unsafeMakeQueue({ timeout: 3 })
     const results = [run(S.sleep(4))()]

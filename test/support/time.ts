@@ -34,7 +34,7 @@ export function abortAt(time: number, reason: unknown = 'stop'): AbortSignal {
 export const takeReports = (): unknown[] => reports.splice(0)
 
 /**
- * Runs a test's body on virtual time, from 0 and in no scope. It fails if the body gets stuck, if the library leaves
+ * Runs a test's body on virtual time, from 0 and out of reach of any cancellation. It fails if the body gets stuck, if the library leaves
  * a timer behind, or if it reports something that the body did not take.
  */
 export async function onVirtualTime(body: () => Promise<unknown>): Promise<void> {
