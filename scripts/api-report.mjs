@@ -1,15 +1,17 @@
 // Compares the built package's public API with the reports in api/. With --write, it updates them.
-import { Extractor, ExtractorConfig } from '@microsoft/api-extractor'
+import { CompilerState, Extractor, ExtractorConfig } from '@microsoft/api-extractor'
 import { join } from 'node:path'
 import { entryPoints, root } from './scratch.mjs'
 
 const quiet = { logLevel: 'none' }
 
-for (const path of entryPoints) {
-  const config = ExtractorConfig.prepare({
+const declarationsOf = (path) => join(root, `dist/types${path}/index.d.ts`)
+
+const configFor = (path) =>
+  ExtractorConfig.prepare({
     configObject: {
       projectFolder: root,
-      mainEntryPointFilePath: join(root, `dist/types${path}/index.d.ts`),
+      mainEntryPointFilePath: declarationsOf(path),
       newlineKind: 'lf',
       compiler: {
         overrideTsconfig: {
@@ -35,7 +37,12 @@ for (const path of entryPoints) {
     },
     packageJsonFullPath: join(root, 'package.json')
   })
+
+// One compilation serves all the entry points.
+const compilerState = CompilerState.create(configFor(''), { additionalEntryPoints: entryPoints.map(declarationsOf) })
+const localBuild = process.argv.includes('--write')
+
+for (const path of entryPoints) {
   const messageCallback = (message) => (message.handled = message.logLevel === 'info')
-  if (!Extractor.invoke(config, { localBuild: process.argv.includes('--write'), messageCallback }).succeeded)
-    process.exitCode = 1
+  if (!Extractor.invoke(configFor(path), { localBuild, messageCallback, compilerState }).succeeded) process.exitCode = 1
 }

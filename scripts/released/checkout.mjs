@@ -8,6 +8,9 @@ const TAKEN = ['test', 'property-tests', 'examples', 'README.md', 'docs', 'tscon
 
 const IMPORT = /['`]((?:\.\.?|fp-ts-scheduler)\/[^'`]*)/g
 
+// These only start Redis and its workers, so a change to them leaves a test the same.
+const STARTS_SERVERS = /^test\/integration\/redis\/(server|site|proxy)\.ts$/
+
 const git = (...args) => execFileSync('git', args, { cwd: root, maxBuffer: Infinity })
 
 export const gitFolder = () => String(git('rev-parse', '--absolute-git-dir')).trim()
@@ -57,6 +60,7 @@ export function publicTestsOf(commit, folder) {
 /** Whether another tree has the same test, to the letter. One that reads files or starts programs may still differ. */
 export const isRepeatedIn = (other, folder, test) =>
   importsOf(folder, test).files.every((file) => {
+    if (STARTS_SERVERS.test(file)) return true
     const text = readFileSync(join(folder, file), 'utf8')
     const isSame = existsSync(join(other, file)) && readFileSync(join(other, file), 'utf8') === text
     return isSame && !/__dirname|node:(fs|child_process)/.test(text)
