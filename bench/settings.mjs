@@ -23,7 +23,7 @@ With no name, it runs everything.
   Workloads  ${Object.keys(workloads).join(' ')}; or "contests" for all of them
   Probes     ${probes.join(' ')}
 
-  --samples N         samples of each contender, and of scopes (48)
+  --samples N         samples of each contender, and of scopes (24)
   --rounds N          processes for each case of growth (1) and of stalls (2); the least counts
   --only a,b          beside ours, only contenders with one of these in their name; "ours" for none
   --case a,b          only the cases of a probe with one of these in their name
@@ -65,7 +65,7 @@ export function readSettings(probes) {
   if (values.write && isPartial)
     throw new Error('--write fills whole tables: name all the workloads or none, and give no --only, --case or --dist')
 
-  const samples = count('samples', values.samples) ?? 48
+  const samples = count('samples', values.samples) ?? 24
   return {
     contests: chosenContests,
     probes: chosen.filter((name) => probes.includes(name)),

@@ -7,7 +7,7 @@ import { readArgument } from '../options/rule'
 import { text, timeout, type Duration } from '../options/settings'
 import { failing, left } from '../result'
 import { callTask } from '../runtime/call'
-import { now } from '../runtime/clock'
+import { now } from '../runtime/host'
 import { supervise, type Watch } from '../runtime/supervise'
 import { Timer } from '../runtime/timer'
 

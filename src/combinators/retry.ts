@@ -7,7 +7,7 @@ import { RetryOptions, type RetryPolicy, type RetryStatus } from '../options/ret
 import { readArgument } from '../options/rule'
 import { checked, defect, failing, left, none, some } from '../result'
 import { ask, attempt, callTask, invoke, observe } from '../runtime/call'
-import { now } from '../runtime/clock'
+import { now } from '../runtime/host'
 import { currentContext, currentScope } from '../runtime/context'
 import type { Scope } from '../runtime/scope'
 import { discard, isPromiseLike } from '../runtime/unhandled'

@@ -7,7 +7,7 @@ import type { Controls, State } from './state'
  * So `step` need copy only this one record to be pure.
  */
 export type Draft<P, R = unknown> = { -readonly [Field in keyof State<P>]: State<P>[Field] } & {
-  commands: undefined | Command<P, R> | Array<Command<P, R>>
+  commands: Array<Command<P, R>> | undefined
 }
 
 // Written out, here and in `control`: a spread is several times slower and gives records a second shape.
@@ -29,21 +29,16 @@ export const open = <P, R>(state: State<P>, now: number): Draft<P, R> => ({
 })
 
 export function emit<P, R>(draft: Draft<P, R>, command: Command<P, R>): void {
-  // Most steps have at most three commands, and the first push would reserve room for seventeen.
-  const { commands } = draft
-  if (commands === undefined) draft.commands = command
-  else if (!Array.isArray(commands)) draft.commands = [commands, command]
-  else if (commands.length === 2) draft.commands = [commands[0], commands[1], command]
-  else commands.push(command)
+  if (draft.commands === undefined) draft.commands = [command]
+  else draft.commands.push(command)
 }
 
 export const NO_COMMANDS: ReadonlyArray<never> = []
 
 export function takeCommands<P, R>(draft: Draft<P, R>): ReadonlyArray<Command<P, R>> {
-  const { commands } = draft
-  if (commands === undefined) return NO_COMMANDS
+  const { commands = NO_COMMANDS } = draft
   draft.commands = undefined
-  return Array.isArray(commands) ? commands : [commands]
+  return commands
 }
 
 export function notify<P>(draft: Draft<P>, notice: Notice): void {
@@ -67,6 +62,7 @@ export function control<P>(draft: Draft<P>, changes: Changes & Partial<Omit<Cont
             rates: perGroup.rates ?? old.perGroup.rates,
             capacity: perGroup.capacity ?? old.perGroup.capacity
           },
+    hasOwnLimits: changes.hasOwnLimits ?? old.hasOwnLimits,
     timeout: changes.timeout ?? old.timeout,
     queueTimeout: changes.queueTimeout ?? old.queueTimeout,
     grace: changes.grace ?? old.grace,

@@ -17,6 +17,7 @@ const UNLIMITED: Controls<never> = {
   concurrency: Infinity,
   capacity: Infinity,
   perGroup: { concurrency: Infinity, rates: [], capacity: Infinity },
+  hasOwnLimits: false,
   timeout: Infinity,
   queueTimeout: Infinity,
   grace: 0,

@@ -3,7 +3,7 @@
 import { claimKey, keyRecord } from './backlog'
 import * as Sorted from './collections/sorted'
 import { NO_COMMANDS, type Draft } from './draft'
-import { defaultTerms, newJob, type Job, type Terms } from './job'
+import { newJob, type Job, type Terms } from './job'
 import type { Command, Input } from './protocol'
 import type { Entry, State } from './state'
 import { entryFor, retrack, startedEntry, unstartedEntry } from './tracking'
@@ -14,8 +14,7 @@ const isPlain = (state: State<unknown>): boolean =>
   state.controls.plain && !state.continuing && state.limits === undefined
 
 const waitsPlainly = (terms: Terms): boolean =>
-  terms === defaultTerms ||
-  (terms.replace !== true && (terms.queueTimeout ?? terms.group ?? terms.delay ?? terms.slots) === undefined)
+  terms.replace !== true && (terms.queueTimeout ?? terms.group ?? terms.delay ?? terms.slots) === undefined
 
 const runsPlainly = (terms: Terms, { controls }: State<unknown>): boolean =>
   (terms.timeout ?? controls.timeout) === Infinity

@@ -13,6 +13,8 @@ export interface Controls<P> {
   readonly concurrency: number
   readonly capacity: number
   readonly perGroup: Required<GroupChanges>
+  /** Whether any job has brought `groupLimits`. Until then no group need be looked up to learn its limits. */
+  readonly hasOwnLimits: boolean
   readonly timeout: number
   readonly queueTimeout: number
   readonly grace: number

@@ -31,6 +31,7 @@ export function stepInPlace<P, R>(draft: Draft<P, R>, input: Input<P, R>): Reado
 export function generalStep<P, R>(draft: Draft<P, R>, input: Input<P, R>): ReadonlyArray<Command<P, R>> {
   const before = draft.controls.observed ? open(draft, draft.now) : undefined
   if (input._tag === 'Configure') control(draft, input.changes)
+  else if ('terms' in input && input.terms.groupLimits) control(draft, { hasOwnLimits: true })
   prepare(draft, input)
   const mayStart = apply(draft, input)
   const nextStartAt = dispatch(draft, mayStart)

@@ -1,6 +1,6 @@
 // The jobs that a dispatcher in process can be asked about.
 import { right } from '../result'
-import { now } from '../runtime/clock'
+import { now } from '../runtime/host'
 import { LocalJob } from './local-job'
 import type { FailedPage } from './options'
 import { latestFirst } from './paging'

@@ -136,7 +136,7 @@ export class Engine implements Owner<QueuedTask> {
     const error = fromScope ? (input.cause as Cancelled) : errorFor(command, origin, this.counts)
     if (command._tag === 'Refuse') queued.refusal = error
     this.answer(command, input.now, left(error))
-    if (!queued.started) return queued.scope?.end()
+    if (queued.startedAt === undefined) return queued.scope?.end()
     const cancelled = error._tag === 'Cancelled' ? error : stackless(() => new Cancelled(error))
     // After the step's other commands, so that the task still gets the outcomes that came with its own.
     afterMarking(() => queued.scope?.cancel(cancelled, error))
@@ -156,15 +156,14 @@ export class Engine implements Owner<QueuedTask> {
 
   /** `cause` is a `Cancelled` to pass on, or the reason for a new one. A task that has ended keeps its result. */
   cancel(queued: QueuedTask, cause: unknown): void {
-    if (queued.answered || (queued.scope?.ended === true && queued.scope.cancelled === undefined)) return
+    if (queued.answered || (queued.scope?.ended && !queued.scope.cancelled)) return
     // Together, so that listeners hear of it before the task's abort handlers run.
     cancelTogether(() => this.interpreter.driver.send({ _tag: 'Cancel', now: this.now(), id: queued.id, cause }))
   }
 
   /** For all that steers the queue: pause, clear, configure and the like. */
   send(input: Untimed<QueueInput>, now: number = this.now()): void {
-    const state = this.state()
-    this.interpreter.driver.send({ ...input, now: Math.max(now, state.now) })
+    this.interpreter.driver.send({ ...input, now: Math.max(now, this.state().now) })
   }
 
   /** It changes in place, so read it at once. */
@@ -216,8 +215,7 @@ export class Engine implements Owner<QueuedTask> {
   }
 
   private watchSignal(forNewJob: boolean = false): void {
-    if (this.signal === undefined) return
     const state = this.state()
-    this.signal.listenIf(forNewJob || !isIdle(state) || (!this.observers.isEmpty && !state.controls.closed))
+    this.signal?.listenIf(forNewJob || !isIdle(state) || (!this.observers.isEmpty && !state.controls.closed))
   }
 }

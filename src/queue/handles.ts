@@ -46,7 +46,7 @@ export function newHandle<E, A>(engine: Engine, queued: QueuedTask, terms: Terms
     cancel: () => engine.cancel(queued, 'the job was cancelled'),
     setPriority: (given: number) => () =>
       withArgument(readArgument(priorityRule, 'priority', given), (priority) => {
-        if (queued.started || queued.answered) return
+        if (queued.startedAt !== undefined || queued.answered) return
         handle.priority = priority
         engine.send({ _tag: 'SetPriority', id, priority })
       })

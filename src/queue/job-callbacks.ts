@@ -27,10 +27,9 @@ export function withGroupLimits(terms: Terms, limitsOf: NonNullable<QueueOptions
 
 /** A job that was answered before its task ended has that answer as its outcome. */
 export function finalCostOf({ terms, payload }: Job<QueuedTask>, result: Result): number | undefined {
+  const { finalCost } = terms
   try {
-    const cost = enter(payload, undefined, () =>
-      terms.finalCost?.call(undefined, (payload.kept?.outcome ?? result) as never)
-    )
+    const cost = enter(payload, undefined, () => finalCost?.((payload.kept?.outcome ?? result) as never))
     return orThrow(readArgument(costRule, 'finalCost', cost))
   } catch (cause) {
     return void report("a job's finalCost failed, so its estimate stands", cause)

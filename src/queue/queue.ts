@@ -40,7 +40,7 @@ function close(engine: Engine): Promise<void> {
     let timer: Timer | undefined
     function cancelTheRest(): void {
       if (grace !== undefined) timer = Timer.after(millis(grace), () => resolve())
-      engine.send({ _tag: 'Abort', cause: 'the queue did not finish within its closeWithin' })
+      engine.send({ _tag: 'Abort', cause: 'closeWithin has passed' })
     }
     if (closeWithin !== undefined) timer = Timer.after(millis(closeWithin), cancelTheRest)
     engine.send({ _tag: 'Close' })

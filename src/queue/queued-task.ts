@@ -59,10 +59,6 @@ export class QueuedTask extends Context implements Payload {
     super(CONTEXT_TYPE, CONTEXT_OPTIONS)
   }
 
-  get started(): boolean {
-    return this.startedAt !== undefined
-  }
-
   get answered(): boolean {
     return this.caller === undefined
   }

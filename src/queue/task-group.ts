@@ -107,7 +107,7 @@ class Group {
     this.value = result
     if (closeWithin !== undefined && this.unanswered > 0)
       this.deadline = Timer.after(millis(closeWithin), () =>
-        this.engine.send({ _tag: 'Abort', cause: 'the group did not finish within its closeWithin' })
+        this.engine.send({ _tag: 'Abort', cause: 'closeWithin has passed' })
       )
     this.onChange()
   }

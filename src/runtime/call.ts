@@ -42,10 +42,8 @@ export function invoke<I, A>(
   }
 }
 
-const invokeLater: typeof invoke = (scope, f, argument) => {
-  const wasLive = scope?.cancelled === undefined
-  return freshStack.then(() => (wasLive && scope?.cancelled ? left(scope.cancelled) : invoke(scope, f, argument)))
-}
+const invokeLater: typeof invoke = (scope, f, argument) =>
+  freshStack.then(() => (scope?.cancelled ? left(scope.cancelled) : invoke(scope, f, argument)))
 
 /** Runs a task in `scope`, unless that is cancelled. Never rejects. */
 export const attempt = <E, A>(scope: Scope | undefined, task: TaskEither<E, A>): Promise<Either<E | Fault, A>> =>

@@ -2,9 +2,6 @@ import { host, timeOn, type Timers } from './host'
 import { runOrHold } from './time-slice'
 import { Timer } from './timer'
 
-/** The host's time, in milliseconds. */
-export const now = (): number => timeOn(host.timers())
-
 /** The time as one machine sees it, and the one timer that wakes that machine. */
 export class Clock {
   /** Our time less the host's. It is 0 until one clock replaces another, as fake timers do between tests. */

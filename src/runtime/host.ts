@@ -87,3 +87,6 @@ export const host = {
 }
 
 export const timeOn = ({ clock, lead }: Timers): number => clock.now() + lead
+
+/** The host's time, in milliseconds. */
+export const now = (): number => timeOn(host.timers())

@@ -52,7 +52,7 @@ export class Interpreter<P extends Payload> {
     config: Config,
     private readonly owner: Owner<P>
   ) {
-    const grace = config.grace ?? (owner.awaitLeftovers ? Infinity : 0)
+    const { grace = owner.awaitLeftovers ? Infinity : 0 } = config
     this.state = initial({ ...config, grace, confirmsCalls: true })
     this.driver = new Driver({
       step: (input) => stepInPlace(this.state as Draft<P, Result>, input),

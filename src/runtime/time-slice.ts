@@ -1,7 +1,7 @@
 // Tasks that end at once chain through microtasks, which would starve timers and I/O. So when a time slice is spent,
 // finished tasks are held, in order, until the next turn of the event loop. To a program they just took a little longer.
 import { globals, type HeldCallback } from './globals'
-import { host, timeOn } from './host'
+import { host, now } from './host'
 
 const SLICE_MS = 4
 // To notice the end of a turn costs more than a job, so of turns that follow each other quickly only some get a slice.
@@ -25,14 +25,11 @@ function isSliceSpent(time: number, tasks: number): boolean {
   return false
 }
 
-const hostTime = (): number => timeOn(host.timers())
-
 /** Whether any work waits for the next turn. */
 export const isHolding = (): boolean => globals.held.first !== undefined
 
 /** Asked between two tasks: whether the caller must `hold` its next step. `tasks` is how many ran since it last asked. */
-export const mustYield = (time: number = hostTime(), tasks: number = 1): boolean =>
-  isHolding() || isSliceSpent(time, tasks)
+export const mustYield = (time: number = now(), tasks: number = 1): boolean => isHolding() || isSliceSpent(time, tasks)
 
 /** Runs `callback` in a later turn, after all that was held before it. */
 export function hold(callback: () => void): void {
@@ -47,14 +44,14 @@ export function hold(callback: () => void): void {
 
 function release(): void {
   const { held } = globals
-  openSlice(hostTime())
+  openSlice(now())
   try {
     do {
       const { callback, next } = held.first as HeldCallback
       held.first = next
       if (next === undefined) held.last = undefined
       callback()
-    } while (held.first !== undefined && !isSliceSpent(hostTime(), 1))
+    } while (held.first !== undefined && !isSliceSpent(now(), 1))
   } finally {
     held.isScheduled = isHolding()
     if (held.isScheduled) host.turn(release)
@@ -62,7 +59,7 @@ function release(): void {
 }
 
 export function runOrHold(callback: () => void, tasks?: number): void {
-  if (mustYield(hostTime(), tasks)) hold(callback)
+  if (mustYield(now(), tasks)) hold(callback)
   else callback()
 }
 

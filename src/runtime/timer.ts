@@ -1,5 +1,5 @@
 import { globals } from './globals'
-import { host, timeOn, type Timers } from './host'
+import { host, now, timeOn, type Timers } from './host'
 import { afterHeldWork, isHolding } from './time-slice'
 
 // A longer delay overflows, and fires at once.
@@ -21,13 +21,13 @@ export class Timer {
   constructor(
     readonly at: number,
     private callback: OnTime | undefined,
-    delay: number = at - timeOn(host.timers())
+    delay: number = at - now()
   ) {
     this.set(delay)
   }
 
   static after(delay: number, callback: OnTime): Timer {
-    return new Timer(timeOn(host.timers()) + delay, callback, delay)
+    return new Timer(now() + delay, callback, delay)
   }
 
   cancel(): void {
@@ -79,5 +79,5 @@ function fireEarliest(): void {
   const { late } = globals
   if (!late.isSorted) late.timers.sort((a, b) => b.at - a.at || b.serial - a.serial)
   late.isSorted = true
-  late.timers.pop()?.fire(Math.min(late.timers.at(-1)?.at ?? Infinity, timeOn(host.timers())))
+  late.timers.pop()?.fire(Math.min(late.timers.at(-1)?.at ?? Infinity, now()))
 }

@@ -6,7 +6,7 @@ import { mismatch } from '../show'
 import { callUserCode } from './cancellation'
 import { currentContext, enter } from './context'
 import { globals, handlers } from './globals'
-import { host, timeOn } from './host'
+import { now } from './host'
 import type { Report, Scope } from './scope'
 
 export const UNSEEN = 'a task failed, and no caller or observer got its error'
@@ -82,7 +82,7 @@ export function isAbortError(error: unknown, cancelled: Cancelled | undefined): 
   if (cancelled === undefined) return false
   try {
     let link = error as Partial<Error> | undefined
-    for (let length = 0; length < LONGEST_CHAIN && link !== undefined && link !== null; length++) {
+    for (let length = 0; length < LONGEST_CHAIN && link; length++) {
       if (link === cancelled.reason || globals.abortErrors.has(link) || ABORT_NAMES.includes(link.name)) return true
       link = link.cause as Partial<Error> | undefined
     }
@@ -111,7 +111,7 @@ export function reportingOnce(): Report {
   let told: Set<string> | undefined
   let lastAt = 0
   return (what, error, source = '') => {
-    const time = timeOn(host.timers())
+    const time = now()
     if (told === undefined || (told.size >= MOST_KINDS && time - lastAt > MINUTE)) told = new Set()
     const kind = told.size < MOST_KINDS ? source + kindOf(error) : undefined
     if (kind === undefined || told.has(kind)) return

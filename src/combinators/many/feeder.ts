@@ -13,7 +13,8 @@ export interface Consumer<I> {
   readonly scope: Scope
   /** Called in the run's context, as the source's own code has left it. */
   onItem(item: I, index: number): void
-  onSourceEnd(): void
+  /** Called when the source has ended, to see whether the run has too. */
+  conclude(): void
   onSourceError(cause: unknown): void
   /** Asks for the next item, if there is room for it. */
   resume(): void
@@ -50,9 +51,9 @@ export class Feeder<I> {
   read(): void {
     const { context, scope } = this.consumer
     if (this.reader.items !== undefined || ++this.burst <= MAX_BURST) return enter(context, scope, this.readNext)
-    this.endBurst()
+    this.burst = 0
     this.status = 'yielding'
-    void Promise.resolve().then(() => runOrHold(() => this.resume(), MAX_BURST))
+    void Promise.resolve().then(() => runOrHold(this.resume, MAX_BURST))
   }
 
   endBurst(): void {
@@ -101,7 +102,7 @@ export class Feeder<I> {
     this.status = 'ready'
     if (next.done !== true) return this.consumer.onItem(next.value, this.count++)
     this.end()
-    this.consumer.onSourceEnd()
+    this.consumer.conclude()
   }
 
   private fail(cause: unknown): void {
@@ -115,7 +116,7 @@ export class Feeder<I> {
     this.reader.markAsUsed()
   }
 
-  private resume(): void {
+  private readonly resume = (): void => {
     this.status = 'ready'
     this.consumer.resume()
   }

@@ -115,10 +115,6 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
     driver.send({ _tag: 'Submit', now, terms, payload: new Item(this.plan, item, index) })
   }
 
-  onSourceEnd(): void {
-    this.conclude()
-  }
-
   onSourceError(cause: unknown): void {
     if (!this.takesItems) discard(defect(cause), this.scope)
     else if (this.plan.onBrokenSource === undefined) this.finish(defect(cause))
@@ -139,7 +135,7 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
     if (this.answered) return discard(outcome, this.scope)
     if (outcome._tag === 'Right') this.succeeded++
     else this.failed++
-    if (onResult !== undefined || onProgress !== undefined) this.callObservers(outcome, index, running)
+    if (onResult ?? onProgress) this.callObservers(outcome, index, running)
     if (onResult === undefined && outcome._tag === 'Left')
       (this.unseen ??= new Unseen(this.report)).note(outcome.left, this.plan.failures)
     if (!this.answered) this.finish(this.plan.collect(outcome, item, index))
@@ -158,7 +154,7 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
     if (onProgress !== undefined) call('onProgress', () => onProgress({ succeeded, failed, running, total }))
   }
 
-  private conclude(): void {
+  conclude(): void {
     if (this.answered) return
     const total = this.takesItems ? this.feeder.total : this.submitted
     const answer = this.plan.conclude(total - this.succeeded - this.failed)
@@ -176,9 +172,9 @@ export class Run<I, E, A, Answer extends Result> implements Owner<Item<I>>, Cons
   }
 
   private closeSource(): void {
-    const wasOpen = this.takesItems
+    if (!this.takesItems) return
     this.takesItems = false
-    if (wasOpen) this.feeder.close()
+    this.feeder.close()
   }
 
   /** Gives the answer, if it is one and the first: closes the source, and cancels all that waits or runs. */

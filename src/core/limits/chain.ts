@@ -49,13 +49,13 @@ export function prepare<P>(draft: Draft<P>, input: Input<P>): void {
   const { kinds } = draft.controls
   for (let place = kinds.length - 1; place >= 0; place--) {
     const limit = draft.limits?.[place] ?? (kinds[place].isWantedBy(input) ? kinds[place].make<P>() : undefined)
-    if (limit !== undefined) succeed(draft, place, limit.prepare(input, draft, after(draft, place)))
+    succeed(draft, place, limit?.prepare?.(input, draft, after(draft, place)) ?? limit)
   }
 }
 
 export function lift<P>(draft: Draft<P>): void {
   for (let place = draft.controls.kinds.length - 1; place >= 0; place--)
-    succeed(draft, place, draft.limits?.[place]?.lift(draft, after(draft, place)))
+    succeed(draft, place, draft.limits?.[place]?.lift?.(draft, after(draft, place)))
 }
 
 export const slotsInUse = <P>({ running, limits }: State<P>): number =>

@@ -78,6 +78,6 @@ class Delays<P> implements Limit<P> {
 }
 
 export const delays: Kind = {
-  isWantedBy: (input) => (input._tag === 'Submit' || input._tag === 'Offer') && delayOf(input) > 0,
+  isWantedBy: (input) => 'terms' in input && delayOf(input) > 0,
   make: () => new Delays()
 }

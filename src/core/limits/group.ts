@@ -106,8 +106,11 @@ function swap<P>(old: Job<P> | undefined, shown: Job<P> | undefined, show: Move,
   if (old !== undefined) next(hide, old)
 }
 
-export const refusalOf = <P>(group: Group<P>, job: Job<P>, outlook: Outlook<P>): Reason | undefined =>
-  group.pace.refusal(job) ?? tooManySlots(job, limitOf(group, 'concurrency', outlook))
+export function refusalOf<P>(group: Pick<Group<P>, 'own'>, job: Job<P>, outlook: Outlook<P>): Reason | undefined {
+  for (const { limit, burst = limit, counts } of limitOf(group, 'rates', outlook))
+    if (counts !== 'jobs' && job.terms.cost > burst) return { _tag: 'TooCostly', limit: burst }
+  return tooManySlots(job, limitOf(group, 'concurrency', outlook))
+}
 
 // One that is too costly is shown too, to be refused.
 const showsAt = <P>(group: Group<P>, job: Job<P>, outlook: Outlook<P>): number =>

@@ -88,6 +88,10 @@ class Groups<P> implements Limit<P> {
     return known?.group ?? newGroup(name, job?.terms.groupLimits, outlook)
   }
 
+  private limitsOf(name: Key, outlook: Outlook<P>, job: Job<P>): Pick<Group<P>, 'own'> {
+    return outlook.controls.hasOwnLimits ? this.named(name, outlook, job) : { own: undefined }
+  }
+
   private allBusy(): Index<P> {
     const { busy, inHand } = this
     return inHand === undefined ? busy : filed(busy, inHand.name, inHand, inHand.blockedUntil)
@@ -109,7 +113,7 @@ class Groups<P> implements Limit<P> {
 
   prepare(input: Input<P>, outlook: Outlook<P>, next: Next<P>): Limit<P> {
     const { now } = outlook
-    const { maxHold } = outlook.controls
+    const { maxHold, hasOwnLimits } = outlook.controls
     const idle = withoutExpired(this.idle, now)
     let groups = idle === this.idle ? this : new Groups(this.busy, idle, this.inHand)
     if (input._tag === 'HoldGroup') {
@@ -121,7 +125,7 @@ class Groups<P> implements Limit<P> {
         const pace = group.own?.rates ? group.pace : group.pace.rated(input.changes.perGroup?.rates, now)
         groups = groups.with({ ...group, pace, heldUntil: Math.min(group.heldUntil, now + maxHold) }, outlook, next)
       }
-    } else if ('terms' in input && input.terms.group !== undefined) {
+    } else if (hasOwnLimits && 'terms' in input && input.terms.group !== undefined) {
       const group = groups.named(input.terms.group, outlook)
       const own = input.terms.groupLimits
       if (own !== group.own) {
@@ -153,18 +157,21 @@ class Groups<P> implements Limit<P> {
 
   refusal(job: Job<P>, outlook: Outlook<P>): Reason | undefined {
     const { group } = job.terms
-    return group === undefined ? undefined : refusalOf(this.named(group, outlook, job), job, outlook)
+    return group === undefined ? undefined : refusalOf(this.limitsOf(group, outlook, job), job, outlook)
   }
 
   paces(job: Job<P>, outlook: Outlook<P>): boolean {
     const { group } = job.terms
-    return group !== undefined && this.named(group, outlook, job).pace.paces()
+    return group !== undefined && limitOf(this.limitsOf(group, outlook, job), 'rates', outlook).length > 0
   }
 
   fullness(job: Job<P>, outlook: Outlook<P>): Reason | undefined {
-    const name = job.terms.group
-    const group = name === undefined ? undefined : this.named(name, outlook, job)
-    return group && group.waiting >= limitOf(group, 'capacity', outlook) ? { _tag: 'Full', group: name } : undefined
+    const { group } = job.terms
+    if (group === undefined) return undefined
+    const capacity = limitOf(this.limitsOf(group, outlook, job), 'capacity', outlook)
+    return capacity < Infinity && this.named(group, outlook, job).waiting >= capacity
+      ? { _tag: 'Full', group }
+      : undefined
   }
 
   lift(outlook: Outlook<P>, next: Next<P>): undefined {
@@ -181,7 +188,6 @@ class Groups<P> implements Limit<P> {
 }
 
 export const groups: Kind = {
-  isWantedBy: (input) =>
-    input._tag === 'Submit' || input._tag === 'Offer' ? input.terms.group !== undefined : input._tag === 'HoldGroup',
+  isWantedBy: (input) => ('terms' in input ? input.terms.group !== undefined : input._tag === 'HoldGroup'),
   make: () => new Groups()
 }

@@ -34,6 +34,7 @@ export interface Outlook<P> {
     readonly discipline: SafeDiscipline<P>
     readonly capacity: number
     readonly perGroup: Required<GroupChanges>
+    readonly hasOwnLimits: boolean
     readonly confirmsCalls: boolean
   }
 }
@@ -49,7 +50,7 @@ export interface Obstacle {
 /** One kind of limit, with what it remembers. Immutable: a method that returns a limit gives its successor. */
 export interface Limit<P> {
   /** Sees each input before it is applied, and so the passing of time. */
-  prepare(input: Input<P>, outlook: Outlook<P>, next: Next<P>): Limit<P>
+  prepare?(input: Input<P>, outlook: Outlook<P>, next: Next<P>): Limit<P>
   follow(move: Move, job: Job<P>, outlook: Outlook<P>, next: Next<P>): Limit<P>
   /** What keeps a job from starting now: one that arrives, or if `accepted`, the first in line. */
   obstacle(job: Job<P>, outlook: Outlook<P>, accepted: boolean): Obstacle | undefined
@@ -64,7 +65,7 @@ export interface Limit<P> {
   /** If it keeps jobs back: why, and when to look again. */
   readonly keeping?: Obstacle | undefined
   /** For listing the waiting jobs: passes on those that it keeps, and leaves a limit only if time alone frees them. */
-  lift(outlook: Outlook<P>, next: Next<P>): Limit<P> | undefined
+  lift?(outlook: Outlook<P>, next: Next<P>): Limit<P> | undefined
 }
 
 /** A scheduler has a limit of this kind from the first input that wants one. */

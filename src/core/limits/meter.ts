@@ -50,7 +50,7 @@ export interface Meter {
    */
   notBefore(cost: number, open: number, now: number): number
   spend(cost: number, now: number): Meter
-  correct(correction: Correction, now: number): Meter
+  correct?(correction: Correction, now: number): Meter
   history(now: number): History
 }
 

@@ -126,7 +126,9 @@ export class Pace<P> implements Limit<P> {
     const change = finalCost - terms.cost
     const meters = this.meters.map((meter) => {
       if (meter.countFrom === 'end') return wasOpen ? meter.spend(amount(meter, finalCost), now) : meter
-      return at !== undefined && change !== 0 && isCorrected(meter) ? meter.correct({ id, at, change }, now) : meter
+      return at !== undefined && change !== 0 && isCorrected(meter)
+        ? (meter.correct?.({ id, at, change }, now) ?? meter)
+        : meter
     })
     const unended = wasOpen ? counted(this.unended, job, -1) : this.unended
     return new Pace(meters, this.uncalled, unended, Tree.set(this.spends, id, undefined, hasId))
@@ -149,11 +151,7 @@ export class Pace<P> implements Limit<P> {
   }
 
   paces(): boolean {
-    return this.meters.length > 0
-  }
-
-  lift(): undefined {
-    return undefined
+    return true
   }
 }
 

@@ -10,10 +10,6 @@ export const tooManySlots = (job: Job<unknown>, limit: number): Reason | undefin
 class Slots<P> implements Limit<P> {
   constructor(readonly extraSlots: number) {}
 
-  prepare(): Limit<P> {
-    return this
-  }
-
   follow(move: Move, job: Job<P>, _outlook: Outlook<P>, next: Next<P>): Limit<P> {
     next(move, job)
     const change = (Number(move === 'started') - Number(move === 'freed')) * (slotsOf(job) - 1)
@@ -27,10 +23,6 @@ class Slots<P> implements Limit<P> {
 
   refusal(job: Job<P>, { controls }: Outlook<P>): Reason | undefined {
     return tooManySlots(job, controls.concurrency)
-  }
-
-  lift(): undefined {
-    return undefined
   }
 }
 

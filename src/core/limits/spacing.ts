@@ -24,10 +24,6 @@ export class Spacing implements Meter {
     return new Spacing(this.per, now)
   }
 
-  correct(): Meter {
-    return this
-  }
-
   history(): History {
     return noHistory
   }
