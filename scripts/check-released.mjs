@@ -1,5 +1,5 @@
 // Runs the public-API tests, type tests and examples of every release, from git history, on today's build. A test that
-// today's suite or a later release has too, to the letter, is run only there.
+// today's suite or a later release has too, unchanged, is run only there.
 //
 //   node scripts/check-released.mjs [--integration] [--release COMMIT] [part of a path]...
 //

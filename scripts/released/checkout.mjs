@@ -57,12 +57,14 @@ export function publicTestsOf(commit, folder) {
     .filter((file) => /\.test\.tsx?$/.test(file) && !importsOf(folder, file).paths.some(isInternal))
 }
 
-/** Whether another tree has the same test, to the letter. One that reads files or starts programs may still differ. */
+const codeOf = (file) => readFileSync(file, 'utf8').replace(/^ *(\/\/|\/\*\*| \*[ /]).*$/gm, '')
+
+/** Whether another tree has the same test, but for comments. One that reads files or starts programs may still differ. */
 export const isRepeatedIn = (other, folder, test) =>
   importsOf(folder, test).files.every((file) => {
     if (STARTS_SERVERS.test(file)) return true
-    const text = readFileSync(join(folder, file), 'utf8')
-    const isSame = existsSync(join(other, file)) && readFileSync(join(other, file), 'utf8') === text
+    const text = codeOf(join(folder, file))
+    const isSame = existsSync(join(other, file)) && codeOf(join(other, file)) === text
     return isSame && !/__dirname|node:(fs|child_process)/.test(text)
   })
 
