@@ -1,7 +1,7 @@
 import type { ReaderTaskEither as RTE } from 'fp-ts/lib/ReaderTaskEither.js'
 import * as S from '../index'
-import { aQueue } from '../queue/limit'
-import { defect, failing, right } from '../result'
+import { aQueue, queueFrom } from '../queue/limit'
+import { defect, failing } from '../result'
 import { mismatch } from '../show'
 import { provide, provideTo, type Reader, type Task } from './provide'
 import type { CostedReader } from './types'
@@ -45,7 +45,7 @@ export function limit<Args extends ReadonlyArray<unknown>, R, E, A>(
   queueOrOptions: S.Queue | S.QueueOptions
 ): (...args: Args) => RTE<R, E | S.QueueError, A>
 export function limit(f: unknown, queueOrOptions: S.Queue | S.QueueOptions): (...args: unknown[]) => Reader {
-  const queue = aQueue.is(queueOrOptions) ? right(queueOrOptions) : S.makeQueue(queueOrOptions)()
+  const queue = queueFrom(queueOrOptions)
   if (queue._tag === 'Left') return () => () => failing(queue.left)
   return (...args) =>
     (env) =>

@@ -105,12 +105,16 @@ export const rates = either<ReadonlyArray<Rate>, Rate>(listOf(rate), rate, Array
 export const ratesInMillis = (given: Rate | ReadonlyArray<Rate> | undefined): ReadonlyArray<RateInMillis> | undefined =>
   given && [given].flat().map((rate) => ({ ...rate, per: millis(rate.per) }))
 
+export const hasMethods = (value: unknown, methods: ReadonlyArray<string>): boolean =>
+  typeof value === 'object' && value !== null && methods.every((name) => typeof Reflect.get(value, name) === 'function')
+
 /** An object that has all these methods. */
 export const withMethods = <A>(expected: string, ...methods: ReadonlyArray<keyof A & string>): t.Type<A> =>
-  setting({
-    expected,
-    accepts: (value): value is A =>
-      typeof value === 'object' &&
-      value !== null &&
-      methods.every((name) => typeof Reflect.get(value, name) === 'function')
-  })
+  setting({ expected, accepts: (value): value is A => hasMethods(value, methods) })
+
+// A pool has most of a queue's methods, but its `run` takes an input and not a task.
+const isPool = (value: unknown): boolean => hasMethods(value, ['add', 'remove']) && !hasMethods(value, ['fork'])
+
+/** A queue, or a stand-in with these of its methods, but not a worker pool. */
+export const queueWith = <Q>(...methods: ReadonlyArray<keyof Q & string>): t.Type<Q> =>
+  setting({ expected: 'a queue', accepts: (value): value is Q => hasMethods(value, methods) && !isPool(value) })

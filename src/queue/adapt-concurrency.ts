@@ -2,7 +2,7 @@ import type { IO } from 'fp-ts/lib/IO.js'
 import { initialLimit, observe, type Observation } from '../core/adaptive-limit'
 import { InvalidOptions, tagOfOurs } from '../errors'
 import { options, read } from '../options/codec'
-import { callback, number, wholeFrom, withMethods } from '../options/settings'
+import { callback, number, queueWith, wholeFrom } from '../options/settings'
 import { left } from '../result'
 import { report } from '../runtime/unhandled'
 import { mismatch } from '../show'
@@ -34,7 +34,7 @@ const AdaptOptions = /* @__PURE__ */ options<AdaptOptions>(
   }
 )
 
-const adaptable = /* @__PURE__ */ withMethods<Queue>('a queue', 'configure', 'stats', 'subscribe')
+const adaptable = /* @__PURE__ */ queueWith<Queue>('configure', 'stats', 'subscribe')
 
 /**
  * Moves a queue's concurrency to what the service behind it can take, until the inner `IO` is run. Each timeout or

@@ -3,7 +3,7 @@ import * as t from 'io-ts'
 import type { ReactNode } from 'react'
 import { Duration, type JobOptions, type Key, type Queue, type QueueError } from '../index'
 import { options, read } from '../options/codec'
-import { boundFrom, callback, delay, withMethods } from '../options/settings'
+import { boundFrom, callback, delay, queueWith } from '../options/settings'
 import { orThrow } from '../result'
 import type { QueueContext } from './queue-context'
 
@@ -66,8 +66,6 @@ export type Props<Q, E, A> = SingleProps<Q, E, A> | BatchedProps<Q, E, A>
 /** Makes `requestId` required, unless requests can be their own ids. */
 export type Identified<Q> = [Q] extends [Key] ? unknown : { readonly requestId: unknown }
 
-const aQueue = withMethods<Queue>('a queue', 'run', 'runWith')
-
 // What a codec can tell of the props: `context` is checked where it is looked up, and `children` by React.
 interface Checkable extends Omit<BatchedProps<unknown, unknown, unknown>, 'context' | 'children'> {
   readonly context?: unknown
@@ -79,7 +77,7 @@ const Props = options<Checkable>(
   'QueueProvider',
   {
     context: t.unknown,
-    queue: aQueue,
+    queue: queueWith<Queue>('run', 'runWith'),
     resolver: callback(),
     requestId: callback(),
     jobOptions: callback(),

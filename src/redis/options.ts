@@ -80,7 +80,7 @@ export const LimiterOptions = hidingSecrets(
       discipline: queueFields.discipline,
       lease: durationBetween('a duration from "100ms" to "1d"', 100, DAY),
       requestTimeout: durationBetween('a duration from "1ms" to "1d"', 1, DAY),
-      fallback: is.withMethods<Queue>('a queue', 'runWith', 'holdFor', 'holdGroup'),
+      fallback: is.queueWith<Queue>('runWith', 'holdFor', 'holdGroup'),
       onError: is.callback()
     },
     { required: ['connection', 'name'] }

@@ -1,6 +1,7 @@
 // Options are checked however the object holds them, and read only once.
 import * as TE from 'fp-ts/TaskEither'
 import * as S from 'fp-ts-scheduler'
+import * as SR from 'fp-ts-scheduler/ReaderTaskEither'
 import { brief, errorOf, outcomes, timed } from '../support'
 
 const holders: Record<string, (fields: object) => never> = {
@@ -83,7 +84,12 @@ describe('what is no queue', () => {
 
   test('is refused if it is a worker pool', async () => {
     const pool = S.unsafeMakeWorkerPool([TE.right])
-    const errors = [await errorOf(TE.fromIOEither(batcherOn(pool))), await errorOf(S.limit(TE.right, pool as never)(1))]
+    const errors = [
+      await errorOf(TE.fromIOEither(batcherOn(pool))),
+      await errorOf(S.limit(TE.right, pool as never)(1)),
+      await errorOf(SR.limit(() => () => task, pool as never)()({})),
+      await errorOf(SR.inQueue(pool as never)(() => task)({}))
+    ]
     for (const error of errors) expect(error).toMatchObject({ message: expect.stringContaining('expected a queue') })
   })
 

@@ -209,6 +209,7 @@ describe('contexts', () => {
 
 test.each([
   [{ queue: undefined }, 'queue: expected a queue, but got undefined'],
+  [{ queue: S.unsafeMakeWorkerPool([]) }, 'queue: expected a queue, but got an object'],
   [{ resolver: 'fetch' }, 'resolver: expected a function, but got "fetch"'],
   [{ maxResult: 5 }, 'did you mean "maxResults"?'],
   [{ maxResults: 0 }, 'maxResults: expected a whole number of at least 1'],

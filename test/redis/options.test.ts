@@ -1,4 +1,5 @@
 import * as E from 'fp-ts/Either'
+import { unsafeMakeWorkerPool } from 'fp-ts-scheduler'
 import { makeLimiter, unsafeMakeLimiter } from 'fp-ts-scheduler/redis'
 import { limitsOf, processKey, scopeKey, stemOf } from '../../src/redis/protocol'
 
@@ -13,6 +14,7 @@ test.each([
   [{ perGroup: { capacity: 1 } }, 'perGroup: unknown option "capacity"'],
   [{ lease: 10 }, 'lease: expected a duration from "100ms" to "1d", but got 10'],
   [{ fallback: {} }, 'fallback: expected a queue, but got an object'],
+  [{ fallback: unsafeMakeWorkerPool([]) }, 'fallback: expected a queue, but got an object'],
   [{ conection: 'redis://user:secret@host' }, 'unknown option "conection" (did you mean "connection"?)']
 ])('%j is refused', (change, message) => {
   const options = { ...valid, ...change } as typeof valid
