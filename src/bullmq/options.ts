@@ -19,7 +19,10 @@ export interface SharedOptions {
   readonly lanes?: number | undefined
   /** How long Redis has to answer what is sent, before the caller gets `Unavailable`. At most a day. Default: `'5s'`. */
   readonly requestTimeout?: Duration | undefined
-  /** How long `close` waits for the work under way. Requests in flight then keep their deadline. Default: `'10s'`. */
+  /**
+   * How long `close` waits for the work under way. A worker then aborts its jobs and hands them back, and requests in
+   * flight keep their deadline. Default: `'10s'`.
+   */
   readonly closeTimeout?: Duration | undefined
   /** Told of errors that have no caller, once for repeats, in its maker's async context. Default: `onUnhandled`. */
   readonly onError?: ((error: Error) => void) | undefined

@@ -13,7 +13,16 @@ export interface ClusterConnection extends Omit<
   readonly cluster: ReadonlyArray<{ readonly host: string; readonly port: number }>
 }
 
-/** A `redis://` or `rediss://` URL, ioredis options with a `host` and `port`, a `path` or `sentinels`, or a cluster. */
+/**
+ * A `redis://` or `rediss://` URL, ioredis options with a `host` and `port`, a `path` or `sentinels`, or a cluster.
+ * These options differ from ioredis's:
+ *
+ * - `socketTimeout` is how long a connection may owe a reply, and `commandTimeout` is the default of `requestTimeout`.
+ * - A retry strategy gives the delays, but if it gives up or throws, `onError` is told and the tries go on.
+ * - `reconnectOnError` is not asked about a replica's errors, `failoverDetector` is on by default, and `stringNumbers`
+ *   has no effect.
+ * - `monitor`, a `role` other than `'master'`, and those that this type omits are refused.
+ */
 export type Connection =
   | string
   | (Omit<RedisOptions, 'keyPrefix' | 'lazyConnect' | 'maxRetriesPerRequest' | 'enableOfflineQueue' | 'replyMapping'> &

@@ -28,7 +28,9 @@ export interface AnyJobDefinition {
 }
 
 /**
- * Names a job, and gives the codecs that carry its input, output and errors between processes.
+ * Names a job, and gives the codecs that carry its input, output and errors between processes. Each of those may
+ * hold up to 16,777,216 characters in its strings and keys, 1,000,000 values and 256 levels of nesting. This is checked
+ * before the value is decoded.
  *
  * @example
  * const resize = defineJob({ name: 'resize', input: t.type({ path: t.string }), output: t.number, error: t.string })

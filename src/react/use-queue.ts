@@ -22,7 +22,8 @@ export interface QueueActions<Q, E, A> {
   /**
    * Gives `Cancelled` to the provider's waiting requests, and empties its store. Those that the resolver has already
    * still answer their callers, but are not stored, and no later request shares their call. Other jobs in the queue are
-   * left alone. An id that was ensured, and that a component still watches, is then asked for again.
+   * left alone. An id that was ensured, and that a component still watches, is then asked for again. One that was only
+   * added is not.
    */
   readonly clear: IO<void>
 }

@@ -9,7 +9,13 @@ import * as is from '../options/settings'
 export interface SharedLimits {
   /** The most slots in use at once. Default: `Infinity`. */
   readonly concurrency?: number | undefined
-  /** One rate, or several that all hold. */
+  /**
+   * One rate, or several that all hold. A start counts from its permit, and begins to age only when Redis hears that the
+   * task was called. So a rate holds as your tasks see it, and each use counts about one round trip longer than in a queue.
+   *
+   * A window with a new `limit` or `per` still counts the uses that the old one remembered, and a changed bucket gets no
+   * spent tokens back. Any other new rate, such as a bucket in place of a window, counts from its first use.
+   */
   readonly rate?: Rate | ReadonlyArray<Rate> | undefined
 }
 
@@ -27,7 +33,10 @@ export interface LimiterOptions extends SharedLimits {
   readonly discipline?: Discipline | undefined
   /** How long a process may be silent before it loses its slots. It is renewed while tasks run. Default: `'10s'`. */
   readonly lease?: Duration | undefined
-  /** How long Redis has to answer before it counts as away. Default: ioredis's `commandTimeout`, or else `'3s'`. */
+  /**
+   * How long Redis has to answer before it counts as away. A caller gets `Unavailable` at most a fifth of a second later,
+   * or two seconds more behind tasks that were already waiting. Default: ioredis's `commandTimeout`, or else `'3s'`.
+   */
   readonly requestTimeout?: Duration | undefined
   /**
    * While Redis is away, tasks run through this queue instead of failing. Redis does not count them. The queue is given

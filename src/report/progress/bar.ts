@@ -58,6 +58,9 @@ const ProgressBarOptions = codecOf<ProgressBarOptions>('ProgressBarOptions', {
  * is something to count. Its one timer never keeps the process alive.
  *
  * - `active` counts the tasks that have begun and not ended. For a combinator, that includes those waiting in a queue.
+ * - The rate and the time left come from the last ten seconds or more. Time for which the queue is `paused` does not
+ *   lower the rate. The bar says `stalled` when nothing has ended for 3 s, and for twice the usual gap. It says `waiting`
+ *   instead if the cause is a rate, a spacing, a delay or a group's hold, and at once if the whole queue is on hold.
  * - Where the output is no terminal, or `TERM` is `dumb`, each draw is a plain line. Colour follows the stream's
  *   `hasColors`, so `NO_COLOR` works.
  * - From 70 columns on, the gauge always shows, and a long label or the lesser figures make room. On a narrower terminal

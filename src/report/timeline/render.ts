@@ -54,8 +54,8 @@ const TimelineOptions = codecOf<TimelineOptions>('TimelineOptions', {
  * - A bar shows the job's `label` if it has room. A long label or key is cut so as to keep what tells it from the
  *   others, as in `https:…1042…`. Characters that XML forbids are spelt out.
  * - Above 2,000 jobs, or sooner if the bars would be too thin, a row becomes columns and a long backlog becomes an
- *   area. A column is split by the time that went to each outcome, and a lone failure stays visible. Rows that are
- *   shared are named like `slots 1–10` or `customer-7 +49`.
+ *   area. A column is split by the time that went to each outcome, and a lone failure stays visible. Above 40 rows,
+ *   neighbours share one, named like `slots 1–10` or `customer-7 +49`.
  * - The strips under the rows show failures without relying on colour. Where its ticks would run together, a strip is
  *   shaded and shows that failure's share of all outcomes: a steady 5% is a low line, and an outage fills the strip.
  *
