@@ -36,7 +36,8 @@ export class Requests {
   lastError: Error | undefined = undefined
   private first: Entry | undefined = undefined
   private last: Entry | undefined = undefined
-  private readonly inFlight = new Set<Entry>()
+  // Not a Set: V8 keeps a Set's old tables, and with them every ended request, until a full collection.
+  private readonly inFlight: Entry[] = []
   private weight = 0
   private isUp = false
   private closedBy: Error | undefined = undefined
@@ -116,13 +117,13 @@ export class Requests {
     const { send, weight = 1, atomic } = entry.request
     const { connections } = this
     const ended = (): void => {
-      this.inFlight.delete(entry)
+      this.inFlight.splice(this.inFlight.indexOf(entry), 1)
       this.weight -= weight
       this.lastReply = this.clock
       this.advance()
     }
     entry.since = this.clock
-    this.inFlight.add(entry)
+    this.inFlight.push(entry)
     this.weight += weight
     send().then(
       (reply) => {

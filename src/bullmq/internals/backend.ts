@@ -17,6 +17,8 @@ export interface AddOptions extends JobsOptions {
   checks?: { mainStem: string; laneStem: string; id?: string | undefined; lanes?: string | undefined }
 }
 
+type Command = { name: string; numberOfKeys: number; needsRights: boolean; isRepeated: boolean }
+
 const FIRST_PAUSE_MS = 100
 const LONGEST_PAUSE_MS = 1000
 // A worker calls these again in any case.
@@ -37,23 +39,40 @@ export function backendFactory(link: Link, prefix: string, rights: Rights): Back
   const orAfterPause = <A>(reply: Promise<A>, nothing: A): Promise<A> =>
     reply.catch((error) => (link.report(error), link.pause(LONGEST_PAUSE_MS).then(() => nothing)))
 
+  const commands = new Map<string, Command>()
+
+  function define(name: string): Command {
+    const [script, purpose] = [scripts.get(name) as Script, KNOWN[name]?.[0]]
+    const command = {
+      name: `wrapped:${name}`,
+      numberOfKeys: script.numberOfKeys,
+      needsRights: purpose === rights.purpose && name !== 'extendLock',
+      isRepeated: purpose === 'work' && !NOT_REPEATED.includes(name)
+    }
+    link.client.defineCommand(command.name, wrap(name, script))
+    commands.set(name, command)
+    return command
+  }
+
   class Backend extends RedisQueueBackend {
+    private readonly spareKey = this.toKey(SPARE_KEY)
     private own = ''
 
-    override execCommand(...[client, name, args]: Args<'execCommand'>): Promise<unknown> {
-      const [script, purpose, command] = [scripts.get(name) as Script, KNOWN[name]?.[0], `wrapped:${name}`]
-      if (!(command in link.client)) link.client.defineCommand(command, wrap(name, script))
+    override execCommand(...[client, script, args]: Args<'execCommand'>): Promise<unknown> {
+      const { name, numberOfKeys, needsRights, isRepeated } = commands.get(script) ?? define(script)
       const all = [...args, this.own]
-      all.splice(script.numberOfKeys, 0, this.toKey(SPARE_KEY))
-      const isChecked = purpose === rights.purpose && name !== 'extendLock'
+      all.splice(numberOfKeys, 0, this.spareKey)
       const send = () =>
-        isChecked && rights.refusal ? Promise.reject(rights.refusal) : (client as RedisClient).runCommand(command, all)
-      return purpose === 'work' && !NOT_REPEATED.includes(name) ? untilAccepted(send) : send()
+        needsRights && rights.refusal ? Promise.reject(rights.refusal) : (client as RedisClient).runCommand(name, all)
+      return isRepeated ? untilAccepted(send) : send()
     }
 
     /** This backend, for one call whose script gets these arguments of ours. */
-    private passing(own: object | undefined): this {
-      return own === undefined ? this : Object.assign(Object.create(this), { own: JSON.stringify(own) })
+    private passing(own: string | object | undefined): this {
+      if (own === undefined) return this
+      const backend: this = Object.create(this)
+      backend.own = typeof own === 'string' ? own : JSON.stringify(own)
+      return backend
     }
 
     override addJob(...[job, jobId, parent]: Args<'addJob'>): Promise<string> {
@@ -72,7 +91,7 @@ export function backendFactory(link: Link, prefix: string, rights: Rights): Back
     }
 
     override moveToCompleted(...args: Args<'moveToCompleted'>): ReturnType<RedisQueueBackend['moveToCompleted']> {
-      return super.moveToCompleted.apply(this.passing({ id: args[0].id }), args)
+      return super.moveToCompleted.apply(this.passing(args[0].id), args)
     }
 
     override async addJobScheduler(...args: Args<'addJobScheduler'>): Promise<[string, number]> {

@@ -12,8 +12,9 @@ export const OTHER_LANES = 'LANES '
 
 // BullMQ knows of an id only within one lane, and nothing of their number.
 const CHECK_ID_AND_LANES = `
-if own then
+if own ~= '' then
   ${LANES}
+  local own = cjson.decode(own)
   local meta = own.mainStem .. 'meta'
   if own.id then
     local inMain = own.mainStem .. own.id
@@ -29,12 +30,13 @@ end`
 
 // A handler may succeed before its worker hears of the cancellation, which is the job's outcome all the same.
 const FAIL_IF_CANCELLED = `
-if own and redis.call('HGET', stem .. own.id, 'cancelled') and redis.call('ZREM', stem .. 'completed', own.id) == 1 then
-  redis.call('HDEL', stem .. own.id, 'returnvalue')
-  redis.call('ZADD', stem .. 'failed', redis.call('HGET', stem .. own.id, 'finishedOn'), own.id)
+if own ~= '' and redis.call('HGET', stem .. own, 'cancelled') and redis.call('ZREM', stem .. 'completed', own) == 1 then
+  redis.call('HDEL', stem .. own, 'returnvalue')
+  redis.call('ZADD', stem .. 'failed', redis.call('HGET', stem .. own, 'finishedOn'), own)
 end`
 
 const FIND_NEXT_JOB = `
+local own = cjson.decode(own)
 local schedule, nextTime = stem .. 'repeat:' .. own.id, redis.call('ZSCORE', stem .. 'repeat', own.id)
 local nextId = 'repeat:' .. own.id .. ':' .. (nextTime or '')`
 
@@ -56,9 +58,9 @@ if waits and cancelled and redis.call('EXISTS', stem .. nextId) == 1 then
 end`
 
 // After a late start, BullMQ finds an interval's next time from "offset", which it keeps from any earlier interval.
-const UPDATE_OFFSET = `${FIND_NEXT_JOB}
-local every = tonumber(redis.call('HGET', schedule, 'every'))
-if every and nextTime then redis.call('HSET', schedule, 'offset', nextTime % every) end`
+const UPDATE_OFFSET = `
+local every, time = tonumber(redis.call('HGET', schedule, 'every')), redis.call('ZSCORE', stem .. 'repeat', own.id)
+if every and time then redis.call('HSET', schedule, 'offset', time % every) end`
 
 // BullMQ removes the next job of a schedule only while it is among the delayed.
 const REMOVE_DUE_JOB = `${FIND_NEXT_JOB}
@@ -66,12 +68,12 @@ if redis.call('ZREM', stem .. 'prioritized', nextId) == 1 then redis.call('DEL',
 
 const ADDITIONS: Partial<Record<string, { before?: string; after?: string }>> = {
   addJobScheduler: { before: KEEP_NEXT_JOB, after: KEEP_CANCELLATION + UPDATE_OFFSET },
-  updateJobScheduler: { before: UPDATE_OFFSET },
+  updateJobScheduler: { before: FIND_NEXT_JOB + UPDATE_OFFSET },
   removeJobScheduler: { before: REMOVE_DUE_JOB },
   moveToFinished: { after: FAIL_IF_CANCELLED }
 }
 
-/** It takes one more key, the spare key, and one more argument: `own` as JSON, or an empty string. */
+/** It takes one more key, the spare key, and one more argument: `own`, which is a job's id, JSON, or empty. */
 export function wrap(name: string, { lua, numberOfKeys }: Script): Script {
   const purpose = KNOWN[name]?.[0]
   const { before = purpose === 'add' ? CHECK_ID_AND_LANES : '', after = '' } = ADDITIONS[name] ?? {}
@@ -79,7 +81,6 @@ export function wrap(name: string, { lua, numberOfKeys }: Script): Script {
   const parts = [
     TAKE_SPARE_KEY,
     `local stem, own = string.sub(spareKey, 1, -${SPARE_KEY.length + 1}), table.remove(ARGV)`,
-    `own = own ~= '' and cjson.decode(own)`,
     purpose === 'schedule' || purpose === 'retry' ? requireRights(commandsIn(body, purpose)) : '',
     // A full Redis gives an idle worker no job, but lets a worker finish what it has begun.
     purpose === 'work' && name !== 'moveToActive' ? EVEN_IF_FULL : ''

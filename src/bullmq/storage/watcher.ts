@@ -18,7 +18,6 @@ export class Watcher {
   private readonly listeners = new Map<string, Set<Listener>>()
   private readonly due = new Set<string>()
   private reading = false
-  private poll: NodeJS.Timeout | undefined = undefined
   private failingSince: number | undefined = undefined
 
   /** If Redis cannot be read for `outageMs` milliseconds, every listener is given the error. */
@@ -35,13 +34,13 @@ export class Watcher {
     })
     // A connection that only listens would never be found silent, and a subscription that was refused may now be allowed.
     link.every(CHECK_EVERY_MS, async () => subscriber.status === 'ready' && subscriber.subscribe(...channels))
+    void this.keepPolling()
   }
 
   /** Calls `listener` once, unless the function returned is called first. */
   watch(key: string, listener: Listener): () => void {
     const others = this.listeners.get(key) ?? new Set()
     this.listeners.set(key, others.add(listener))
-    this.poll ??= this.nextPoll()
     return () => {
       if (others.delete(listener) && others.size === 0) this.forget(key)
     }
@@ -59,12 +58,12 @@ export class Watcher {
     for (const key of [...this.listeners.keys()]) this.tell(key, left(error))
   }
 
-  private nextPoll(): NodeJS.Timeout {
-    const delay = Math.min(Math.max(this.listeners.size * POLL_MS_PER_JOB, SHORTEST_POLL_MS), LONGEST_POLL_MS)
-    return setTimeout(() => {
-      this.poll = this.nextPoll()
+  private async keepPolling(): Promise<void> {
+    const { link } = this.queue
+    while (!link.closed) {
       this.readSoon(this.listeners.keys())
-    }, delay)
+      await link.pause(Math.min(Math.max(this.listeners.size * POLL_MS_PER_JOB, SHORTEST_POLL_MS), LONGEST_POLL_MS))
+    }
   }
 
   private async readDue(): Promise<void> {
@@ -110,8 +109,6 @@ export class Watcher {
   private forget(key: string): void {
     this.listeners.delete(key)
     this.due.delete(key)
-    if (this.listeners.size > 0) return
-    clearTimeout(this.poll)
-    this.poll = this.failingSince = undefined
+    if (this.listeners.size === 0) this.failingSince = undefined
   }
 }

@@ -8,15 +8,20 @@ import { HandedBack } from './processor'
 interface Lock {
   readonly job: Job<unknown>
   readonly stopper: Stopper
+  readonly takenAt: number
   /** A worker that is cut off is told nothing, so the clock must say when the lock has gone. */
-  readonly expiry: NodeJS.Timeout
-  /** Most jobs are short, so a lock is not renewed in the first round that sees it. */
-  rounds: number
+  expiry: NodeJS.Timeout | undefined
+  isRenewing: boolean
 }
 
 const RENEWALS_PER_DURATION = 4
 
 const lose = (lock: Lock | undefined): void => lock?.stopper.stop(new HandedBack("the worker lost the job's lock"))
+
+function expireIn(ms: number, lock: Lock): void {
+  clearTimeout(lock.expiry)
+  lock.expiry = setTimeout(lose, Math.max(ms, 0), lock)
+}
 
 export class Locks {
   private readonly newest = new Map<string, Lock>()
@@ -34,7 +39,7 @@ export class Locks {
   /** Holds the lock of the job with this Redis key until `release` is called. */
   hold(key: string, job: Job<unknown>): { stopper: Stopper; release: () => void } {
     lose(this.newest.get(key))
-    const lock: Lock = { job, stopper: new Stopper(), rounds: 0, expiry: setTimeout(() => lose(lock), this.lockMs) }
+    const lock: Lock = { job, stopper: new Stopper(), takenAt: performance.now(), expiry: undefined, isRenewing: false }
     if (this.closing !== undefined) lock.stopper.stop(this.closing)
     this.newest.set(key, lock)
     this.all.add(lock)
@@ -57,18 +62,23 @@ export class Locks {
     for (const { stopper } of this.all) stopper.giveUp()
   }
 
+  /** Most jobs are short, so the first round that sees a lock only sets its timer. */
   private async keepRenewing(): Promise<void> {
-    const renew = async (lock: Lock): Promise<unknown> => {
-      const isRenewed = (await lock.job.extendLock(`${lock.job.token}`, this.lockMs)) === 1
-      if (!this.all.has(lock)) return
-      if (isRenewed) return lock.expiry.refresh()
-      lose(lock)
-      throw new Error(`could not renew lock for job ${lock.job.id}`)
-    }
     while (!this.link.closed) {
-      const due = [...this.newest.values()].filter((lock) => lock.rounds++ > 0)
-      await Promise.all(due.map((lock) => renew(lock).catch(this.link.report)))
+      for (const lock of this.newest.values()) {
+        if (lock.expiry === undefined) expireIn(lock.takenAt + this.lockMs - performance.now(), lock)
+        else if (!lock.isRenewing) this.renew(lock).catch(this.link.report)
+      }
       await this.link.pause(this.lockMs / RENEWALS_PER_DURATION)
     }
+  }
+
+  private async renew(lock: Lock): Promise<void> {
+    lock.isRenewing = true
+    const renewed = await lock.job.extendLock(`${lock.job.token}`, this.lockMs).finally(() => (lock.isRenewing = false))
+    if (!this.all.has(lock)) return
+    if (renewed === 1) return expireIn(this.lockMs, lock)
+    lose(lock)
+    throw new Error(`could not renew lock for job ${lock.job.id}`)
   }
 }
