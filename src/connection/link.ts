@@ -9,6 +9,7 @@ import { millis } from '../options/duration'
 import { left, right } from '../result'
 import { readAddress, timeoutIn, type Connection } from './address'
 import type { Client } from './clients'
+import { problemWithIoredis } from './compatibility'
 import { Connections } from './connections'
 import { CHECK_EVERY_MS, followSentinel, isReplica } from './health'
 import { Reporter } from './reporter'
@@ -42,7 +43,8 @@ export class Link {
   /** Connects in the background. */
   static open(options: LinkOptions): Either<InvalidOptions, Link> {
     try {
-      return right(new Link(options))
+      const problem = problemWithIoredis()
+      return problem === undefined ? right(new Link(options)) : left(new InvalidOptions([problem]))
     } catch (cause) {
       return left(new InvalidOptions([`connection: ioredis refused it (${describe(cause)})`]))
     }

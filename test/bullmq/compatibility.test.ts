@@ -39,6 +39,16 @@ test.each<[string, (bullmq: string) => void]>([
   }
 })
 
+test('an ioredis without its queue of commands is refused at the start, by the limiter too', () => {
+  jest.resetModules()
+  jest.doMock('ioredis', () => ({ Redis: class {} }))
+  const connection = 'redis://host'
+  const dispatcher = load('fp-ts-scheduler/bullmq').makeDispatcher({ connection, queue: 'q' })()
+  const limiter = load('fp-ts-scheduler/redis').makeLimiter({ connection, name: 'q' })()
+  for (const { left } of [dispatcher, limiter])
+    expect(`${left}`).toContain('InvalidOptions: ioredis: expected a version that has a commandQueue, such as 6.2')
+})
+
 test('the installed BullMQ fits, and the check admits the peer range', () => {
   expect(incompatibility()).toBeUndefined()
   expect(JSON.parse(inProject('package.json')).peerDependencies.bullmq).toBe(SUPPORTED.range)
