@@ -51,6 +51,7 @@ export interface WorkerOptions extends SharedOptions {
    * What becomes of a job that has no handler here. With `'fail'`, the default, the try fails with `UnknownJob`, and the
    * job's `retry` applies. With `'leave'` it is put back for up to 15 seconds at a time and uses no try, until a worker knows
    * it or it is cancelled. Each look counts against `rate`, and meanwhile it holds up its lane or its schedule.
+   * Either way, while such a job waits, this worker wakes up to 0.3 s late for delayed jobs, so that others get a turn.
    */
   readonly unknownJobs?: 'fail' | 'leave' | undefined
   /** The most jobs that run at once, on all workers together. The latest live worker that gives it sets it. */

@@ -118,7 +118,7 @@ describe.each([undefined, 'k'])('a job that a worker does not know (key: %s)', (
   })
 
   test.each([
-    ['fail', { attempts: 1000, delay: 50 }],
+    ['fail', { attempts: 30, delay: 400 }],
     ['leave', undefined]
   ] as const)('reaches a newer worker, with unknownJobs: %s', async (unknownJobs, retry) => {
     await site.worker({ lanes, unknownJobs })
@@ -127,7 +127,10 @@ describe.each([undefined, 'k'])('a job that a worker does not know (key: %s)', (
     const hash = `bull:${site.queue}${key ? '.lane-0' : ''}:job.step.a`
     await eventually(async () => Number(await site.server.admin.hget(hash, 'ats')) > 1)
     const steps = new Steps()
-    await site.worker({ lanes, handlers: [steps.handler] })
+    // Further from Redis, so it loses every race for a job.
+    const proxy = await site.proxy()
+    proxy.gate = () => wait(5)
+    await site.worker({ lanes, handlers: [steps.handler], connection: proxy.connection })
     expect((await Promise.all(running)).map(brief)).toEqual(['a', 'b'])
     if (key) expect(steps.log).toEqual(['a', 'b'])
     if (!retry) expect(await valueOf(jobs.status(step, 'a'))).toMatchObject({ attempts: 1 })

@@ -17,15 +17,23 @@ export interface AddOptions extends JobsOptions {
   checks?: { mainStem: string; laneStem: string; id?: string | undefined; lanes?: string | undefined }
 }
 
+type Owner = { link: Link; rights: Rights; layout: { prefix: string }; wakesLateUntil: number }
 type Command = { name: string; numberOfKeys: number; needsRights: boolean; isRepeated: boolean }
 
 const FIRST_PAUSE_MS = 100
 const LONGEST_PAUSE_MS = 1000
+const MOST_LATE_MS = 300
 // A worker calls these again in any case.
 const NOT_REPEATED = ['moveToActive', 'moveStalledJobsToWait', 'extendLock']
 
 /** The class is made here, so that a BullMQ without its parent is refused by the check and not by a failed import. */
-export function backendFactory(link: Link, prefix: string, rights: Rights): BackendFactory<RedisQueueBackend> {
+export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> {
+  const {
+    link,
+    rights,
+    layout: { prefix }
+  } = queue
+
   /** BullMQ would store a refused success as the job's failure, or let a schedule end. So it never sees a refusal. */
   const untilAccepted = (send: () => Promise<unknown>, pause = FIRST_PAUSE_MS): Promise<unknown> =>
     send().catch(async (error) => {
@@ -135,8 +143,9 @@ export function backendFactory(link: Link, prefix: string, rights: Rights): Back
       await this.waitUntilReady()
       // Without its check of the version, BullMQ assumes Redis 5, which blocks only for whole seconds.
       if (this.blockingConnection) this.blockingConnection.capabilities.canDoubleTimeout = true
+      const late = Date.now() < queue.wakesLateUntil ? MOST_LATE_MS : 0
       // A longer wait could not be told from a connection that has gone silent.
-      const reply = super.waitForJob(Math.min(seconds, LONGEST_BLOCK_MS / 1000))
+      const reply = super.waitForJob((Math.min(seconds * 1000, LONGEST_BLOCK_MS - late) + late * Math.random()) / 1000)
       return reply.catch((error) => (isReply(error) ? orAfterPause(reply, null) : reply))
     }
   }

@@ -19,6 +19,11 @@ export class RedisQueue {
     settings: { repeatStrategy: RepeatStrategy }
   }
   readonly backend: BackendFactory<RedisQueueBackend>
+  /**
+   * Idle workers all wake when a delayed job is due, and the one nearest to Redis always gets it. So until a job that
+   * this worker does not know is due, it wakes a little late.
+   */
+  wakesLateUntil = 0
   private readonly queues = new Map<string, Queue>()
 
   static open(options: SharedOptions, purpose: Rights['purpose']): Either<InvalidOptions, RedisQueue> {
@@ -39,7 +44,7 @@ export class RedisQueue {
   ) {
     const { client } = link
     this.layout = new Layout(options)
-    this.backend = backendFactory(link, this.layout.prefix, rights)
+    this.backend = backendFactory(this)
     const settings = { repeatStrategy: nextRun }
     this.bullOptions = { connection: client, prefix: this.layout.prefix, telemetry: options.telemetry, settings }
     // BullMQ gives this warning only with its check of the version. The right to INFO is optional.

@@ -31,6 +31,8 @@ export interface JobContext {
   readonly inLane: boolean
   /** Called before each further try in a lane. */
   readonly onRetry: () => void
+  /** Called when a job that needs another worker is delayed until `time`. */
+  readonly onUnknown: (time: number) => void
   readonly stopper: Stopper
 }
 
@@ -66,6 +68,7 @@ async function waitInLane({ stopper, onRetry }: JobContext, delay: number): Prom
 /** A worker that is newer may know the job, so each try must be one that it can take. */
 async function withoutHandler(context: JobContext, outcome: Outcome, { retry }: JobEnvelope): Promise<Decision> {
   const delay = delayAfter(context.job.attemptsMade + 1, retry)
+  if (delay !== undefined) context.onUnknown(Date.now() + delay)
   if (delay === undefined || !context.inLane) return { outcome, delay }
   await waitInLane(context, delay)
   return 'leave'
@@ -95,14 +98,15 @@ async function tries(context: JobContext): Promise<Decision> {
 // This fails if the lock is lost, and then BullMQ recovers the job by itself.
 const handBack = (job: Job<unknown>): Promise<unknown> => job.moveToWait(job.token).catch(() => undefined)
 
-async function leave({ job, inLane, stopper }: JobContext): Promise<never> {
+async function leave({ job, inLane, onUnknown, stopper }: JobContext): Promise<never> {
   if (inLane) {
     await handBack(job)
     await stopper.run(sleep(LEAVE_PAUSE_MS))
     throw new WaitingError()
   }
-  const delay = Math.min(LEAVE_PAUSE_MS * job.attemptsStarted, LONGEST_LEAVE_MS)
-  await job.moveToDelayed(Date.now() + delay, job.token).catch(() => undefined)
+  const due = Date.now() + Math.min(LEAVE_PAUSE_MS * job.attemptsStarted, LONGEST_LEAVE_MS)
+  onUnknown(due)
+  await job.moveToDelayed(due, job.token).catch(() => undefined)
   throw new DelayedError()
 }
 

@@ -86,6 +86,7 @@ function work(queue: RedisQueue, watcher: Watcher, registry: Registry, options: 
   const locks = new Locks(link, lockMillis(options))
   const publisher = new Publisher(queue)
   const publish = (job: Job<unknown> | undefined): void => job && publisher.add(keyOf(job), !wasSubmitted(job.data))
+  const onUnknown = (due: number): void => void (queue.wakesLateUntil = Math.max(queue.wakesLateUntil, due))
 
   async function run(job: Job<unknown>): Promise<unknown> {
     const key = keyOf(job)
@@ -96,7 +97,8 @@ function work(queue: RedisQueue, watcher: Watcher, registry: Registry, options: 
     })
     const onRetry = (): void => void countTry(queue, key).catch(link.report)
     try {
-      return await processJob({ job, find, leavesUnknown, inLane: job.queueName !== layout.main, onRetry, stopper })
+      const inLane = job.queueName !== layout.main
+      return await processJob({ job, find, leavesUnknown, inLane, onRetry, onUnknown, stopper })
     } finally {
       unwatch()
       release()
