@@ -1,12 +1,12 @@
 // Typed jobs against bare BullMQ, as a Markdown table: node bench/bullmq.mjs [awaited | submitted | bulk]...
 // Each contender has a Redis, a producer and a worker, each a process of its own. They take turns at short samples, so
 // that a slow spell of the machine falls on all alike.
-import { fork, spawn } from 'node:child_process'
+import { fork } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
-import { createServer } from 'node:net'
 import * as t from 'io-ts'
 import { Redis } from 'ioredis'
+import { startRedis } from './redis-server.mjs'
 
 const JOBS = 4000
 const PRODUCERS = 64
@@ -111,21 +111,9 @@ const children = []
 const stopChildren = () => children.splice(0).forEach((child) => child.removeAllListeners('exit').kill())
 const adopt = (child) => (children.push(child), child.on('exit', () => process.exit(1)))
 
-async function startRedis() {
-  const probe = createServer().listen(0, '127.0.0.1')
-  await once(probe, 'listening')
-  const { port } = probe.address()
-  await once(probe.close(), 'close')
-  const server = adopt(spawn('redis-server', ['--bind', '127.0.0.1', '--port', port, '--save', '']))
-  await new Promise((ready, failed) =>
-    server.on('error', failed).stdout.on('data', (text) => `${text}`.includes('Ready to accept') && ready())
-  )
-  return port
-}
-
 /** Gives a function that takes one sample: the jobs a second, and the processor time of a job in all processes. */
 async function setUp(contender, workload) {
-  const port = await startRedis()
+  const port = await startRedis(adopt)
   const roles = workload === 'bulk' ? ['producer'] : ['producer', 'worker']
   const processes = roles.map((role) => adopt(fork(import.meta.filename, [role, contender, workload, port])))
   const allTold = async () =>

@@ -1,10 +1,10 @@
 // Permits a second from one Redis, as a Markdown table: npm run bench -- redis
 // 64 callers share 16 slots and a rate that is never reached, and each task is empty. Each contender has a Redis and
 // processes of its own. They take turns at short samples, so that a slow spell of the machine falls on all alike.
-import { fork, spawn } from 'node:child_process'
+import { fork } from 'node:child_process'
 import { once } from 'node:events'
-import { createServer } from 'node:net'
 import { Redis } from 'ioredis'
+import { startRedis } from './redis-server.mjs'
 
 const CALLERS = 64
 const SLOTS = 16
@@ -75,19 +75,6 @@ async function serve(name, port) {
   process.send('ready')
 }
 
-async function startRedis(children) {
-  const probe = createServer().listen(0, '127.0.0.1')
-  await once(probe, 'listening')
-  const { port } = probe.address()
-  await once(probe.close(), 'close')
-  const redis = spawn('redis-server', ['--bind', '127.0.0.1', '--port', `${port}`, '--save', ''])
-  children.push(redis)
-  await new Promise((resolve, reject) => {
-    redis.on('error', reject).stdout.on('data', (text) => `${text}`.includes('Ready to accept') && resolve())
-  })
-  return port
-}
-
 const answerOf = (child) =>
   new Promise((resolve, reject) => {
     const fail = () => reject(new Error('A contender has ended'))
@@ -102,7 +89,7 @@ async function measure({ processes, callers }) {
   try {
     const teams = []
     for (const name of Object.keys(contenders)) {
-      const port = await startRedis(children)
+      const port = await startRedis((server) => children.push(server))
       const members = Array.from({ length: processes }, () => fork(import.meta.filename, [name, port]))
       children.push(...members)
       await Promise.all(members.map(answerOf))
