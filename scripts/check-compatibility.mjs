@@ -29,7 +29,7 @@ run(project, binary('deno', '2'), 'run', '--node-modules-dir=manual', '--allow-r
 run(root, process.execPath, 'scripts/check-runners.mjs', ...nodes)
 
 cpSync(join(root, 'test/types'), join(project, 'types'), { recursive: true })
-cpSync(join(project, 'laws.mjs'), join(project, 'laws.mts'))
+cpSync(join(project, 'laws.mjs'), join(project, 'types/laws.mts'))
 for (const version of TYPESCRIPTS) {
   const tsc = binary('typescript', version, 'tsc')
   for (const settings of MODULE_SETTINGS) {
@@ -47,6 +47,5 @@ for (const version of TYPESCRIPTS) {
     writeFileSync(join(project, 'types/tsconfig.json'), JSON.stringify({ compilerOptions }))
     run(project, tsc, '-p', 'types')
   }
-  run(project, tsc, ...'--strict --noEmit --skipLibCheck --module NodeNext laws.mts'.split(' '))
   console.log(`TypeScript ${version}: the type tests pass`)
 }
