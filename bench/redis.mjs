@@ -2,7 +2,6 @@
 // 64 callers share 16 slots and a rate that is never reached, and each task is empty. Each contender has a Redis and
 // processes of its own. They take turns at short samples, so that a slow spell of the machine falls on all alike.
 import { fork } from 'node:child_process'
-import { once } from 'node:events'
 import { Redis } from 'ioredis'
 import { startRedis } from './redis-server.mjs'
 
