@@ -75,6 +75,10 @@ function setReconnection(client: Redis, given: RedisOptions, report: Report): Re
   })
 }
 
+/** ioredis hears only a socket's first error. A TLS handshake that is cut short gives more, which would end the process. */
+export const ignoreLaterErrors = (client: Redis): Redis =>
+  client.on('error', () => client.stream?.on('error', () => undefined))
+
 /** A write costs more than the command in it, so commands share one. But Redis must not idle while they gather. */
 export function batchWrites(client: Redis): void {
   const send = client.sendCommand.bind(client)

@@ -1,7 +1,7 @@
 // The main connection to Redis and the others that go with it. Each is replaced when it stops serving.
 import { Cluster, Redis, type RedisOptions } from 'ioredis'
 import { isCluster, timeoutIn, type Address } from './address'
-import { batchWrites, open, type Client } from './clients'
+import { batchWrites, ignoreLaterErrors, open, type Client } from './clients'
 import { TICK_MS, Watchdog } from './watchdog'
 
 const SILENCE_LIMIT_MS = 5000
@@ -101,7 +101,7 @@ export class Connections {
 
   private watch(client: Redis): void {
     this.watchdogs.set(client, new Watchdog(client, timeoutIn(this.address, 'socketTimeout') ?? SILENCE_LIMIT_MS))
-    client.on('leaving', this.events.onError)
+    ignoreLaterErrors(client).on('leaving', this.events.onError)
   }
 
   private keep(client: Client): Client {

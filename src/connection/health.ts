@@ -1,5 +1,6 @@
 // Asks, again and again, whether the server is still the one to talk to. An idle connection would never find out.
 import { Redis } from 'ioredis'
+import { ignoreLaterErrors } from './clients'
 import type { Connections } from './connections'
 
 export const CHECK_EVERY_MS = 2000
@@ -27,8 +28,7 @@ export function followSentinel(connections: Connections): () => void {
     const { stream } = client
     const once = { retryStrategy: null, sentinelRetryStrategy: () => null, reconnectOnError: null }
     const asked = (probe = new Redis({ ...client.options, ...once, failoverDetector: false, enableReadyCheck: false }))
-    asked.on('error', () => undefined)
-    asked.once('connect', () => {
+    ignoreLaterErrors(asked).once('connect', () => {
       if (client.stream === stream && !stream.destroyed && addressOf(asked) !== addressOf(client))
         connections.replace(new Error('Sentinel has named another primary, so the connection is replaced'))
       asked.disconnect()

@@ -1,5 +1,5 @@
 // TLS, and the ways to write a connection's settings.
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -94,5 +94,20 @@ describe('over TLS', () => {
     const wary = site.dispatcher({ connection: url, requestTimeout: 1000 })
     await site.heard('self-signed certificate')
     expect(`${await errorOf(wary.submit(step, 'a'))}`).toMatch(/self-signed certificate.*nothing was sent/)
+  })
+
+  test('closing in the middle of a handshake that fails throws nothing', async () => {
+    const { host, port } = await secured('no')
+    const secure = { host, port, tls: {} }
+    const script = `
+      const { unsafeMakeDispatcher } = require('fp-ts-scheduler/bullmq')
+      const { setImmediate } = require('node:timers/promises')
+      for (let round = 0; round < 40; round++) {
+        const jobs = unsafeMakeDispatcher({ connection: ${JSON.stringify(secure)}, queue: 'q', onError() {} })
+        for (let turn = 0; turn < round % 8; turn++) await setImmediate()
+        await jobs.close()
+      }`
+    const { status, stderr } = spawnSync(process.execPath, ['-e', `(async () => {${script}})()`], { encoding: 'utf8' })
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' })
   })
 })

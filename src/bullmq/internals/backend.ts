@@ -28,11 +28,8 @@ const NOT_REPEATED = ['moveToActive', 'moveStalledJobsToWait', 'extendLock']
 
 /** The class is made here, so that a BullMQ without its parent is refused by the check and not by a failed import. */
 export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> {
-  const {
-    link,
-    rights,
-    layout: { prefix }
-  } = queue
+  const { link, rights } = queue
+  const { prefix } = queue.layout
 
   /** BullMQ would store a refused success as the job's failure, or let a schedule end. So it never sees a refusal. */
   const untilAccepted = (send: () => Promise<unknown>, pause = FIRST_PAUSE_MS): Promise<unknown> =>
