@@ -45,7 +45,8 @@ for (const version of TYPESCRIPTS) {
       skipLibCheck: true
     }
     writeFileSync(join(project, 'types/tsconfig.json'), JSON.stringify({ compilerOptions }))
-    run(project, tsc, '-p', 'types')
+    // The newest Node is the fastest, and keeps the compiler's code between runs.
+    run(project, nodes.at(-1), tsc, '-p', 'types')
   }
   console.log(`TypeScript ${version}: the type tests pass`)
 }

@@ -18,10 +18,14 @@ export function run(cwd, command, ...args) {
 
 export const runTool = (name, ...args) => run(root, join(root, 'node_modules/.bin', name), ...args)
 
+let scratch
+
 function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'fp-ts-scheduler-'))
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
-  return folder
+  if (scratch === undefined) {
+    scratch = mkdtempSync(join(tmpdir(), 'fp-ts-scheduler-'))
+    process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
+  }
+  return mkdtempSync(join(scratch, 'project-'))
 }
 
 /** Builds and packs the library, and gives the tarball's path. */
