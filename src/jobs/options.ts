@@ -41,7 +41,10 @@ export interface DispatchOptions {
 export interface ScheduleOptions extends Pick<DispatchOptions, 'priority' | 'timeout' | 'retry'> {
   /** Names the schedule among those of its job, in up to 240 characters. One that has this id already is replaced. */
   readonly id: string
-  /** Five fields, or six with the seconds first, such as `'0 3 * * *'`. */
+  /**
+   * Five fields, or six with the seconds first, such as `'0 3 * * *'`. As in cron, a step starts again with its field, so
+   * a step of 45 means minutes 0 and 45. If both day fields are set, either may match.
+   */
   readonly cron?: string | undefined
   /**
    * In which `cron` is read, such as `'Europe/Paris'`. `'IST'` is India and `'CST'` is Chicago. A name that

@@ -55,6 +55,7 @@ export interface QueueSettings {
   readonly grace?: Duration | undefined
   /**
    * The longest that `holdFor` and `holdGroup` may hold. Setting it also shortens the holds in force, so 0 lifts them.
+   * Set it back afterwards, or later holds will do nothing.
    */
   readonly maxHold?: Duration | undefined
 }

@@ -12,6 +12,8 @@ import { parseBoolean, parseNumber } from './text'
 /**
  * Milliseconds, or a number with a unit, such as `'250ms'`, `'1.5s'`, `'2m'`, `'1h'` or `'7d'`. Time is monotonic
  * (`performance.now`), and waits beyond the 24.8 days of `setTimeout` are honoured.
+ *
+ * Timeouts and a rate's `per` must be above 0. `per`, `spacing`, `every`, `openFor`, delays and holds must be finite.
  */
 export type Duration = number | `${number}${'ms' | 's' | 'm' | 'h' | 'd'}`
 

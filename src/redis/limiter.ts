@@ -79,6 +79,9 @@ function limiterOn(session: Session, options: LimiterOptions): Limiter {
  * Makes a limiter, or says what is wrong with the options. It connects in the background, and keeps the process alive
  * until its `close`.
  *
+ * Times come from Redis's clock. If a failover moves to a server whose clock is behind, what was stored lasts longer by
+ * the difference.
+ *
  * @example
  * makeLimiter({ connection: 'redis://localhost:6379', name: 'billing-api', rate: { limit: 100, per: '1s' } })
  */

@@ -1,6 +1,9 @@
 /**
  * Virtual time, generators and law checks, to test code that uses the scheduler under any test runner.
  *
+ * A runner's own fake timers work too. But Jest's legacy ones have no clock, so the library sees time pass only when one
+ * of its own timers fires. To outlast a `keepFor`, an open breaker or a rate, first start a `sleep` of that length.
+ *
  * @module fp-ts-scheduler/testing
  */
 export { Endless, Stuck } from './errors'
