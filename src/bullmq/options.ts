@@ -34,7 +34,10 @@ export interface SharedOptions {
 export interface DispatcherOptions extends SharedOptions {
   /** The jobs that `accept` takes. The other members are given a definition, and need none here. */
   readonly jobs?: ReadonlyArray<AnyJobDefinition> | undefined
-  /** How long Redis may be away, before those who wait for an outcome get `Unavailable`. Default: `'1m'`. */
+  /**
+   * How long Redis may be away, before those who wait for an outcome get `Unavailable`. It takes `requestTimeout` to find
+   * that it is. Default: `'1m'`.
+   */
   readonly outageTimeout?: Duration | undefined
   /**
    * How many replicas must confirm a job, schedule or `retryFailed` within `requestTimeout`, or the caller gets an uncertain
@@ -51,7 +54,8 @@ export interface WorkerOptions extends SharedOptions {
    * What becomes of a job that has no handler here. With `'fail'`, the default, the try fails with `UnknownJob`, and the
    * job's `retry` applies. With `'leave'` it is put back for up to 15 seconds at a time and uses no try, until a worker knows
    * it or it is cancelled. Each look counts against `rate`, and meanwhile it holds up its lane or its schedule.
-   * Either way, while such a job waits, this worker wakes up to 0.3 s late for delayed jobs, so that others get a turn.
+   * So that other workers get such a job, give its `retry` a delay. Until ten minutes after it is due, this worker then
+   * wakes up to half a second late for delayed jobs.
    */
   readonly unknownJobs?: 'fail' | 'leave' | undefined
   /** The most jobs that run at once, on all workers together. The latest live worker that gives it sets it. */

@@ -7,7 +7,7 @@ import * as E from 'fp-ts/Either'
 import type * as B from 'fp-ts-scheduler/bullmq'
 import { Steps } from '../jobs/contract'
 import { step } from '../jobs/definitions'
-import { errorOf, valueOf } from '../support'
+import { errorOf, valueOf, wait } from '../support'
 import { freePort, type RedisServer } from './redis/server'
 import { eventually, nap, Site } from './redis/site'
 
@@ -94,6 +94,22 @@ describe('over TLS', () => {
     const wary = site.dispatcher({ connection: url, requestTimeout: 1000 })
     await site.heard('self-signed certificate')
     expect(`${await errorOf(wary.submit(step, 'a'))}`).toMatch(/self-signed certificate.*nothing was sent/)
+  })
+
+  test('a worker that closes in the middle of a handshake still stops its jobs', async () => {
+    const { server, port } = await secured('no')
+    const proxy = await site.proxy()
+    proxy.target = port
+    const steps = new Steps()
+    const connection = { ...proxy.connection, tls }
+    const worker = await site.worker({ connection, handlers: [steps.handler], closeTimeout: 300, requestTimeout: 1000 })
+    await valueOf(site.dispatcher({ connection: server.connection }).submit(step, 'slow'))
+    await steps.seen('slow')
+    proxy.gate = () => wait(200)
+    await server.admin.call('client', 'kill', 'type', 'normal')
+    await eventually(() => proxy.passages.slice(3).filter(({ sent }) => sent !== '').length >= 3)
+    await worker.close()
+    expect(steps.log).toEqual(['slow', 'abort slow'])
   })
 
   test('closing in the middle of a handshake that fails throws nothing', async () => {

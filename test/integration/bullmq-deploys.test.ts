@@ -122,6 +122,7 @@ describe.each([undefined, 'k'])('a job that a worker does not know (key: %s)', (
     ['leave', undefined]
   ] as const)('reaches a newer worker, with unknownJobs: %s', async (unknownJobs, retry) => {
     await site.worker({ lanes, unknownJobs })
+    if (key === undefined) await site.worker({ lanes, unknownJobs })
     const jobs = site.dispatcher({ lanes })
     const running = ['a', 'b'].map((id) => jobs.run(step, id, { id, key, retry })())
     const hash = `bull:${site.queue}${key ? '.lane-0' : ''}:job.step.a`

@@ -4,7 +4,7 @@ import * as S from 'fp-ts-scheduler'
 import * as B from 'fp-ts-scheduler/bullmq'
 import { Steps } from '../jobs/contract'
 import { step } from '../jobs/definitions'
-import { brief, errorOf, valueOf, wait } from '../support'
+import { brief, errorOf, range, valueOf, wait } from '../support'
 import { eventually, Site } from './redis/site'
 
 const site = new Site()
@@ -115,6 +115,21 @@ test('a worker that hears nothing aborts its job when the lock ends, however lon
   const aborted = await promptly(() => steps.seen('abort slow').then(E.right))()
   site.server.freeze(false)
   expect([aborted._tag, await running]).toEqual(['Right', E.right('slow')])
+})
+
+test('a worker far from Redis starts each job before it has filled its slots, so no lock runs out', async () => {
+  const names = range(60).map((n) => `slow ${n}`)
+  const jobs = site.dispatcher()
+  await valueOf(jobs.submitAll(step, names))
+  const [steps, proxy] = [new Steps(), await site.proxy()]
+  proxy.gate = () => wait(15)
+  const connection = proxy.connection
+  await site.worker({ connection, handlers: [steps.handler], localConcurrency: names.length, lockDuration: '1m' })
+  await steps.seen('slow 0')
+  expect((await valueOf(jobs.counts)).waiting).toBeGreaterThan(0)
+  await Promise.all(names.map(steps.seen))
+  names.forEach(steps.release)
+  expect(steps.log).toEqual(names)
 })
 
 test('a job that returns to its worker keeps its new lock when its old run ends', async () => {

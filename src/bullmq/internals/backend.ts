@@ -22,9 +22,16 @@ type Command = { name: string; numberOfKeys: number; needsRights: boolean; isRep
 
 const FIRST_PAUSE_MS = 100
 const LONGEST_PAUSE_MS = 1000
-const MOST_LATE_MS = 300
+const LONGEST_FILL_MS = 10
+const LEAST_LATE_MS = 250
 // A worker calls these again in any case.
 const NOT_REPEATED = ['moveToActive', 'moveStalledJobsToWait', 'extendLock']
+
+/** A wait that ends well after `ms`, or else well before. It is random, so that two late workers take turns. */
+function waitToBeLate(ms: number): number {
+  const late = ms + LEAST_LATE_MS * (1 + Math.random())
+  return late <= LONGEST_BLOCK_MS ? late : LEAST_LATE_MS
+}
 
 /** The class is made here, so that a BullMQ without its parent is refused by the check and not by a failed import. */
 export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> {
@@ -62,6 +69,8 @@ export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> 
   class Backend extends RedisQueueBackend {
     private readonly spareKey = this.toKey(SPARE_KEY)
     private own = ''
+    private fillingSince = 0
+    private lastTakenAt = -Infinity
 
     override execCommand(...[client, script, args]: Args<'execCommand'>): Promise<unknown> {
       const { name, numberOfKeys, needsRights, isRepeated } = commands.get(script) ?? define(script)
@@ -128,8 +137,16 @@ export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> 
       return super.removeJobScheduler.call(this.passing({ id }), id)
     }
 
-    override moveToActive(...args: Args<'moveToActive'>): Promise<unknown[]> {
-      return orAfterPause(super.moveToActive(...args), [])
+    /**
+     * BullMQ takes jobs one by one until its slots are full or it gets none, and only then starts them. Meanwhile their
+     * locks run out. So after a few milliseconds it gets none, and goes on when it has started those.
+     */
+    override async moveToActive(...args: Args<'moveToActive'>): Promise<unknown[]> {
+      const now = performance.now()
+      if (now - this.lastTakenAt > LONGEST_FILL_MS) this.fillingSince = now
+      const reply = now - this.fillingSince > LONGEST_FILL_MS ? [] : await orAfterPause(super.moveToActive(...args), [])
+      this.lastTakenAt = reply[0] ? performance.now() : -Infinity
+      return reply
     }
 
     override moveStalledJobsToWait(): Promise<string[]> {
@@ -140,9 +157,9 @@ export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> 
       await this.waitUntilReady()
       // Without its check of the version, BullMQ assumes Redis 5, which blocks only for whole seconds.
       if (this.blockingConnection) this.blockingConnection.capabilities.canDoubleTimeout = true
-      const late = Date.now() < queue.wakesLateUntil ? MOST_LATE_MS : 0
       // A longer wait could not be told from a connection that has gone silent.
-      const reply = super.waitForJob((Math.min(seconds * 1000, LONGEST_BLOCK_MS - late) + late * Math.random()) / 1000)
+      const ms = Math.min(seconds * 1000, LONGEST_BLOCK_MS)
+      const reply = super.waitForJob((Date.now() < queue.wakesLateUntil ? waitToBeLate(ms) : ms) / 1000)
       return reply.catch((error) => (isReply(error) ? orAfterPause(reply, null) : reply))
     }
   }

@@ -20,8 +20,8 @@ export class RedisQueue {
   }
   readonly backend: BackendFactory<RedisQueueBackend>
   /**
-   * Idle workers all wake when a delayed job is due, and the one nearest to Redis always gets it. So until a job that
-   * this worker does not know is due, it wakes a little late.
+   * Idle workers all wake when a delayed job is due, and the one nearest to Redis always gets it. So a worker that has
+   * met a job that it does not know wakes a little late, until this time.
    */
   wakesLateUntil = 0
   private readonly queues = new Map<string, Queue>()

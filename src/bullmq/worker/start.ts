@@ -27,12 +27,14 @@ import { Publisher } from './publisher'
 export interface Worker {
   /**
    * Takes no more jobs, and lets those that run finish. After `closeTimeout` it cancels the rest, gives them two seconds
-   * to clean up, and hands them back to the queue for another worker.
+   * to clean up, and hands them back to the queue for another worker. If Redis is away, it waits `requestTimeout` more.
    */
   readonly close: Task<void>
 }
 
 const CLEAN_UP_MS = 2000
+// Long enough for each of many outdated workers to have met the job, or they would pass it among themselves.
+const STAYS_LATE_MS = 600_000
 // How soon an idle worker notices what nobody told it of: a job handed back, a freed slot, a restored connection.
 const RECHECK_MS = LONGEST_BLOCK_MS
 
@@ -86,7 +88,8 @@ function work(queue: RedisQueue, watcher: Watcher, registry: Registry, options: 
   const locks = new Locks(link, lockMillis(options))
   const publisher = new Publisher(queue)
   const publish = (job: Job<unknown> | undefined): void => job && publisher.add(keyOf(job), !wasSubmitted(job.data))
-  const onUnknown = (due: number): void => void (queue.wakesLateUntil = Math.max(queue.wakesLateUntil, due))
+  const onUnknown = (due: number): void =>
+    void (queue.wakesLateUntil = Math.max(queue.wakesLateUntil, due + STAYS_LATE_MS))
 
   async function run(job: Job<unknown>): Promise<unknown> {
     const key = keyOf(job)
@@ -109,6 +112,7 @@ function work(queue: RedisQueue, watcher: Watcher, registry: Registry, options: 
     ...bullOptions,
     concurrency: name === layout.main ? localConcurrency : 1,
     lockDuration: lockMillis(options),
+    autorun: false,
     skipLockRenewal: true,
     stalledInterval: Math.ceil(lockMillis(options) / 2),
     maxStalledCount: recoveries,
@@ -129,12 +133,14 @@ function work(queue: RedisQueue, watcher: Watcher, registry: Registry, options: 
       .on('completed', publish)
       .on('failed', (job, failure) => (publish(job), reportDefect(queue, job, failure)))
   )
+  const running = workers.map((worker) => worker.run().catch(link.report))
   registry.stay()
   keepCleaning(queue, { completed: millis(keepFor), failed: millis(keepFailedFor) })
 
   // BullMQ's graceful `close` has no deadline, and cannot be forced once it has begun. So it is only paused at first.
   async function close(): Promise<void> {
-    const idle = Promise.allSettled(workers.map((worker) => worker.pause()))
+    // A pause fails at once if it cuts a handshake short, while the jobs still run.
+    const idle = Promise.allSettled([...workers.map((worker) => worker.pause()), ...running])
     if (!(await settlesWithin(closeTimeout, idle))) {
       locks.stopAll()
       await settlesWithin(CLEAN_UP_MS, idle)
