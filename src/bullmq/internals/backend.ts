@@ -1,10 +1,10 @@
 // BullMQ's backend for Redis, with our additions to its scripts. Of the methods that are overridden here, only
 // `execCommand` is private; the others belong to BullMQ's public `IQueueBackend`.
-import { QueueKeys, RedisConnection, RedisQueueBackend } from 'bullmq'
-import type { BackendFactory, JobsOptions, RedisClient } from 'bullmq'
-import { isReply, LONGEST_BLOCK_MS, type Link } from '../../connection'
+import { QueueKeys, RedisConnection } from 'bullmq'
+import type { BackendFactory, JobsOptions, RedisClient, RedisQueueBackend } from 'bullmq'
 import { SPARE_KEY } from '../storage/spare-key'
 import { KNOWN, scripts, type Script } from './compatibility'
+import { fetchingBackend, type Fetcher } from './fetching'
 import type { Rights } from './rights'
 import { wrap } from './scripts'
 
@@ -17,26 +17,16 @@ export interface AddOptions extends JobsOptions {
   checks?: { mainStem: string; laneStem: string; id?: string | undefined; lanes?: string | undefined }
 }
 
-type Owner = { link: Link; rights: Rights; layout: { prefix: string }; wakesLateUntil: number }
 type Command = { name: string; numberOfKeys: number; needsRights: boolean; isRepeated: boolean }
 
 const FIRST_PAUSE_MS = 100
 const LONGEST_PAUSE_MS = 1000
-const LONGEST_FILL_MS = 10
-const LEAST_LATE_MS = 250
 // A worker calls these again in any case.
 const NOT_REPEATED = ['moveToActive', 'moveStalledJobsToWait', 'extendLock']
 
-/** A wait that ends well after `ms`, or else well before. It is random, so that two late workers take turns. */
-function waitToBeLate(ms: number): number {
-  const late = ms + LEAST_LATE_MS * (1 + Math.random())
-  return late <= LONGEST_BLOCK_MS ? late : LEAST_LATE_MS
-}
-
 /** The class is made here, so that a BullMQ without its parent is refused by the check and not by a failed import. */
-export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> {
+export function backendFactory(queue: Fetcher & { rights: Rights }, prefix: string): BackendFactory<RedisQueueBackend> {
   const { link, rights } = queue
-  const { prefix } = queue.layout
 
   /** BullMQ would store a refused success as the job's failure, or let a schedule end. So it never sees a refusal. */
   const untilAccepted = (send: () => Promise<unknown>, pause = FIRST_PAUSE_MS): Promise<unknown> =>
@@ -46,10 +36,6 @@ export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> 
       if (link.closed) throw error
       return untilAccepted(send, Math.min(2 * pause, LONGEST_PAUSE_MS))
     })
-
-  /** After a refusal, BullMQ would ask again at once. */
-  const orAfterPause = <A>(reply: Promise<A>, nothing: A): Promise<A> =>
-    reply.catch((error) => (link.report(error), link.pause(LONGEST_PAUSE_MS).then(() => nothing)))
 
   const commands = new Map<string, Command>()
 
@@ -66,11 +52,9 @@ export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> 
     return command
   }
 
-  class Backend extends RedisQueueBackend {
+  class Backend extends fetchingBackend(queue) {
     private readonly spareKey = this.toKey(SPARE_KEY)
     private own = ''
-    private fillingSince = 0
-    private lastTakenAt = -Infinity
 
     override execCommand(...[client, script, args]: Args<'execCommand'>): Promise<unknown> {
       const { name, numberOfKeys, needsRights, isRepeated } = commands.get(script) ?? define(script)
@@ -135,32 +119,6 @@ export function backendFactory(queue: Owner): BackendFactory<RedisQueueBackend> 
 
     override removeJobScheduler(id: string): Promise<number> {
       return super.removeJobScheduler.call(this.passing({ id }), id)
-    }
-
-    /**
-     * BullMQ takes jobs one by one until its slots are full or it gets none, and only then starts them. Meanwhile their
-     * locks run out. So after a few milliseconds it gets none, and goes on when it has started those.
-     */
-    override async moveToActive(...args: Args<'moveToActive'>): Promise<unknown[]> {
-      const now = performance.now()
-      if (now - this.lastTakenAt > LONGEST_FILL_MS) this.fillingSince = now
-      const reply = now - this.fillingSince > LONGEST_FILL_MS ? [] : await orAfterPause(super.moveToActive(...args), [])
-      this.lastTakenAt = reply[0] ? performance.now() : -Infinity
-      return reply
-    }
-
-    override moveStalledJobsToWait(): Promise<string[]> {
-      return orAfterPause(super.moveStalledJobsToWait(), [])
-    }
-
-    override async waitForJob(seconds: number): ReturnType<RedisQueueBackend['waitForJob']> {
-      await this.waitUntilReady()
-      // Without its check of the version, BullMQ assumes Redis 5, which blocks only for whole seconds.
-      if (this.blockingConnection) this.blockingConnection.capabilities.canDoubleTimeout = true
-      // A longer wait could not be told from a connection that has gone silent.
-      const ms = Math.min(seconds * 1000, LONGEST_BLOCK_MS)
-      const reply = super.waitForJob((Date.now() < queue.wakesLateUntil ? waitToBeLate(ms) : ms) / 1000)
-      return reply.catch((error) => (isReply(error) ? orAfterPause(reply, null) : reply))
     }
   }
 

@@ -44,7 +44,7 @@ export class RedisQueue {
   ) {
     const { client } = link
     this.layout = new Layout(options)
-    this.backend = backendFactory(this)
+    this.backend = backendFactory(this, this.layout.prefix)
     const settings = { repeatStrategy: nextRun }
     this.bullOptions = { connection: client, prefix: this.layout.prefix, telemetry: options.telemetry, settings }
     // BullMQ gives this warning only with its check of the version. The right to INFO is optional.
