@@ -60,9 +60,12 @@ export class Watcher {
 
   private async keepPolling(): Promise<void> {
     const { link } = this.queue
-    while (!link.closed) {
-      this.readSoon(this.listeners.keys())
-      await link.pause(Math.min(Math.max(this.listeners.size * POLL_MS_PER_JOB, SHORTEST_POLL_MS), LONGEST_POLL_MS))
+    for (let waited = 0; !link.closed; waited += SHORTEST_POLL_MS) {
+      if (waited >= Math.min(this.listeners.size * POLL_MS_PER_JOB, LONGEST_POLL_MS)) {
+        waited = 0
+        this.readSoon(this.listeners.keys())
+      }
+      await link.pause(SHORTEST_POLL_MS)
     }
   }
 
