@@ -4,7 +4,7 @@ import * as Sorted from '../collections/sorted'
 import { byId, byOrder, slotsOf, type GroupChanges, type Job, type Key } from '../job'
 import type { Reason } from '../protocol'
 import type { Move, Next, Outlook } from './limit'
-import { Pace } from './pace'
+import { Pace, tooCostly } from './pace'
 import { tooManySlots } from './slots'
 
 export interface Group<P> {
@@ -107,9 +107,7 @@ function swap<P>(old: Job<P> | undefined, shown: Job<P> | undefined, show: Move,
 }
 
 export function refusalOf<P>(group: Pick<Group<P>, 'own'>, job: Job<P>, outlook: Outlook<P>): Reason | undefined {
-  for (const { limit, burst = limit, counts } of limitOf(group, 'rates', outlook))
-    if (counts !== 'jobs' && job.terms.cost > burst) return { _tag: 'TooCostly', limit: burst }
-  return tooManySlots(job, limitOf(group, 'concurrency', outlook))
+  return tooCostly(job, limitOf(group, 'rates', outlook)) ?? tooManySlots(job, limitOf(group, 'concurrency', outlook))
 }
 
 // One that is too costly is shown too, to be refused.

@@ -40,8 +40,6 @@ export interface Meter {
   readonly rate?: Rate
   readonly per: number
   readonly countFrom: 'start' | 'end'
-  /** The highest cost that could ever fit. */
-  readonly most: number
   /** The time from which it is as good as new. */
   readonly idleAt: number
   /**

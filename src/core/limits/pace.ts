@@ -33,7 +33,13 @@ const counted = ({ ids, count, cost }: OpenUses, { id, terms }: Job<unknown>, si
       }
 
 /** Spacing, which has no rate, counts jobs too. */
-const countsCost = (rate: Rate | undefined): boolean => rate !== undefined && rate.counts !== 'jobs'
+const countsCost = (rate: Rate | undefined): rate is Rate => rate !== undefined && rate.counts !== 'jobs'
+
+export function tooCostly({ terms }: Job<unknown>, rates: ReadonlyArray<Rate | undefined>): Reason | undefined {
+  for (const { limit, burst = limit } of rates.filter(countsCost))
+    if (terms.cost > burst) return { _tag: 'TooCostly', limit: burst }
+  return undefined
+}
 
 /** How much of a meter `count` jobs use, which have this cost in all. */
 const amount = ({ rate }: Meter, cost: number, count: number = 1): number => (countsCost(rate) ? cost : count)
@@ -144,10 +150,11 @@ export class Pace<P> implements Limit<P> {
     return latest
   }
 
-  refusal({ terms }: Job<P>): Reason | undefined {
-    for (const meter of this.meters)
-      if (amount(meter, terms.cost) > meter.most) return { _tag: 'TooCostly', limit: meter.most }
-    return undefined
+  refusal(job: Job<P>): Reason | undefined {
+    return tooCostly(
+      job,
+      this.meters.map(({ rate }) => rate)
+    )
   }
 
   paces(): boolean {

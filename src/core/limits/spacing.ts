@@ -5,7 +5,6 @@ import { noHistory } from './window'
 export class Spacing implements Meter {
   readonly kind = 'spacing'
   readonly countFrom = 'start'
-  readonly most = Infinity
 
   constructor(
     readonly per: number,

@@ -36,7 +36,6 @@ export class Window implements Meter {
   readonly kind = 'window'
   readonly per: number
   readonly countFrom: 'start' | 'end'
-  readonly most: number
 
   constructor(
     readonly rate: Rate,
@@ -44,7 +43,6 @@ export class Window implements Meter {
   ) {
     this.per = rate.per
     this.countFrom = rate.countFrom ?? 'start'
-    this.most = rate.limit
   }
 
   get idleAt(): number {
@@ -54,7 +52,7 @@ export class Window implements Meter {
   notBefore(cost: number, open: number, now: number): number {
     const past = this.history(now)
     const slack = ROUNDING + past.total * 4 * Number.EPSILON
-    if (cost === 0 || costOf(past) + open + cost <= this.most + slack) return -Infinity
+    if (cost === 0 || costOf(past) + open + cost <= this.rate.limit + slack) return -Infinity
     return Math.min(firstAt(past.uses), firstAt(past.corrections)) + this.per
   }
 
