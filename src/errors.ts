@@ -13,7 +13,8 @@ export interface Origin {
 
 function placed(message: string, { queue, label }: Origin): string {
   const places = [label !== undefined && show(label), queue !== undefined && `in the queue ${show(queue)}`]
-  return (queue ?? label) === undefined ? message : `${message} (${places.filter(Boolean).join(' ')})`
+  const place = places.filter(Boolean).join(' ')
+  return place === '' ? message : `${message} (${place})`
 }
 
 /**
@@ -29,10 +30,10 @@ export abstract class SchedulerError extends Error {
   /** The `label` of the job or the timeout, if it has one. */
   declare readonly label?: string
 
-  constructor(message: string, origin?: Origin) {
-    super(origin === undefined ? message : placed(message, origin))
-    if (origin?.queue !== undefined) this.queue = origin.queue
-    if (origin?.label !== undefined) this.label = origin.label
+  constructor(message: string, origin: Origin = {}) {
+    super(placed(message, origin))
+    if (origin.queue !== undefined) this.queue = origin.queue
+    if (origin.label !== undefined) this.label = origin.label
   }
 
   /** @internal */

@@ -21,10 +21,10 @@ function readOptions(given: unknown): Either<InvalidOptions, TimeoutOptions> {
   if (typeof given !== 'object' || given === null || Array.isArray(given))
     return left(new InvalidOptions([mismatch('the second argument', 'a function, or an object with label', given)]))
   const { label, ...others }: TimeoutOptions = given
-  const problems = Object.entries(others)
-    .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => `unknown option ${show(name)}, set to ${show(value)} (the only option is label)`)
-  if (label !== undefined && typeof label !== 'string') problems.unshift(mismatch('label', 'a string', label))
+  const problems = label === undefined || typeof label === 'string' ? [] : [mismatch('label', 'a string', label)]
+  for (const [name, value] of Object.entries(others))
+    if (value !== undefined)
+      problems.push(`unknown option ${show(name)}, set to ${show(value)} (the only option is label)`)
   return problems.length > 0 ? left(new InvalidOptions(problems)) : right({ label })
 }
 

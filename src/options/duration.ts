@@ -34,11 +34,12 @@ function parseText(text: string): Parsed {
     const unit = /^[\d.,]+\s*([a-z]+)$/.exec(part)?.[1]
     if (unit === undefined)
       return { cause: /^\d+$/.test(part) && last < Infinity ? 'the last part has no unit' : undefined }
-    if (scaleOf(unit) === undefined && parts.at(-1)?.match(/\d$/)) return { cause: undefined }
+    const scale = scaleOf(unit) ?? 0
+    if (scale === 0 && parts.at(-1)?.match(/\d$/)) return { cause: undefined }
     const parsed = parseQuantity(part, scaleOf)
     if ('cause' in parsed) return parsed
-    if ((scaleOf(unit) ?? 0) >= last) return { cause: 'the units must go from the largest down, each once' }
-    last = scaleOf(unit) ?? 0
+    if (scale >= last) return { cause: 'the units must go from the largest down, each once' }
+    last = scale
     total += Number(parsed.value)
   }
   return { value: total }

@@ -14,9 +14,9 @@ export interface Rule<A> {
 
 export function applyRule<A>({ expected, accepts, parse }: Rule<A>, name: string, input: unknown): Either<string, A> {
   if (accepts(input)) return right(input)
-  const parsed = typeof input === 'string' ? parse?.(input) : undefined
-  if (parsed !== undefined && 'value' in parsed && accepts(parsed.value)) return right(parsed.value)
-  return left(mismatch(name, expected, input, parsed !== undefined && 'cause' in parsed ? parsed.cause : undefined))
+  const parsed = (typeof input === 'string' && parse?.(input)) || { cause: undefined }
+  if ('cause' in parsed) return left(mismatch(name, expected, input, parsed.cause))
+  return accepts(parsed.value) ? right(parsed.value) : left(mismatch(name, expected, input))
 }
 
 export function readArgument<A>(rule: Rule<A>, name: string, input: unknown): Either<InvalidOptions, A> {

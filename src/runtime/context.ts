@@ -32,15 +32,13 @@ export function within<A, B>(scope: Scope | undefined, f: (argument: A) => B, ar
 }
 
 class NoContext {
-  constructor(_type: string, _options: object) {}
-
   runInAsyncScope<This, Args extends unknown[], B>(f: (this: This, ...args: Args) => B, self: This, ...args: Args): B {
     return f.apply(self, args)
   }
 }
 
 /** Keeps the whole async context in which it was made (every `AsyncLocalStorage`, tracing), for a later call. */
-export const Context: typeof NoContext = asyncHooks?.AsyncResource ?? NoContext
+export const Context: new (type: string, options: object) => NoContext = asyncHooks?.AsyncResource ?? NoContext
 export type Context = NoContext
 
 export const CONTEXT_TYPE = 'fp-ts-scheduler'

@@ -51,7 +51,7 @@ function release(): void {
       held.first = next
       if (next === undefined) held.last = undefined
       callback()
-    } while (held.first !== undefined && !isSliceSpent(now(), 1))
+    } while (isHolding() && !isSliceSpent(now(), 1))
   } finally {
     held.isScheduled = isHolding()
     if (held.isScheduled) host.turn(release)
