@@ -8,6 +8,9 @@ const MAX_DELAY = 2 ** 31 - 1
 const MAX_EARLY_MS = 20
 const MAX_LATE_MS = 2
 
+/** Real timers that rang early and were set again. One that rings on time must not pass those that are due by then. */
+const early = /* @__PURE__ */ new Set<Timer>()
+
 /** `dueBy` is the time up to which the owner may act: what is due later must wait for other late timers. */
 type OnTime = (dueBy: number) => void
 
@@ -58,9 +61,13 @@ export class Timer {
       timers.lead += expected - time
       time = expected
     }
-    if (time < at) this.set(at - time)
-    else if (timers.fake || (time - at < MAX_LATE_MS && globals.late.timers.length === 0 && !isHolding()))
-      this.fire(time)
+    if (time < at) {
+      if (!timers.fake) early.add(this)
+      return this.set(at - time)
+    }
+    if (timers.fake) return this.fire(time)
+    for (const timer of early) if (timer.at <= time && early.delete(timer) && timer !== this) fireLate(timer)
+    if (time - at < MAX_LATE_MS && globals.late.timers.length === 0 && !isHolding()) this.fire(time)
     else fireLate(this)
   }
 }

@@ -74,6 +74,16 @@ test('a timer that is on time fires after one that is late', async () => {
   expect(fired).toEqual(['late', 'on time'])
 })
 
+test('a timer that rings early still fires before one that was set after it', async () => {
+  const fired: string[] = []
+  const first = S.sleep(1)().then(() => fired.push('first'))
+  setTimeout(() => (clock.time += 1), 1)
+  const second = S.sleep(1)().then(() => fired.push('second'))
+  block(3)
+  await Promise.all([first, second])
+  expect(fired).toEqual(['first', 'second'])
+})
+
 test("a cancellation that lets an overdue job's turn come does not give that job its error", async () => {
   const queue = S.unsafeMakeQueue({ rate: { limit: 2, per: '1h' } })
   await queue.run(busy(0))()
