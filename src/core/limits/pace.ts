@@ -36,8 +36,11 @@ const counted = ({ ids, count, cost }: OpenUses, { id, terms }: Job<unknown>, si
 const countsCost = (rate: Rate | undefined): rate is Rate => rate !== undefined && rate.counts !== 'jobs'
 
 export function tooCostly({ terms }: Job<unknown>, rates: ReadonlyArray<Rate | undefined>): Reason | undefined {
-  for (const { limit, burst = limit } of rates.filter(countsCost))
-    if (terms.cost > burst) return { _tag: 'TooCostly', limit: burst }
+  for (const rate of rates) {
+    if (!countsCost(rate)) continue
+    const limit = rate.burst ?? rate.limit
+    if (terms.cost > limit) return { _tag: 'TooCostly', limit }
+  }
   return undefined
 }
 
