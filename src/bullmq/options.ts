@@ -54,8 +54,8 @@ export interface WorkerOptions extends SharedOptions {
    * What becomes of a job that has no handler here. With `'fail'`, the default, the try fails with `UnknownJob`, and the
    * job's `retry` applies. With `'leave'` it is put back for up to 15 seconds at a time and uses no try, until a worker knows
    * it or it is cancelled. Each look counts against `rate`, and meanwhile it holds up its lane or its schedule.
-   * So that other workers get such a job, give its `retry` a delay. Until ten minutes after it is due, this worker then
-   * wakes up to half a second late for delayed jobs.
+   * With `'fail'`, give `retry` a delay, or no other worker may get a try. Either way, until ten minutes after such a job
+   * is due, this worker wakes up to half a second late for delayed jobs.
    */
   readonly unknownJobs?: 'fail' | 'leave' | undefined
   /** The most jobs that run at once, on all workers together. The latest live worker that gives it sets it. */

@@ -12,9 +12,8 @@ export const OTHER_LANES = 'LANES '
 
 // BullMQ knows of an id only within one lane, and nothing of their number.
 const CHECK_ID_AND_LANES = `
-if own ~= '' then
+if own then
   ${LANES}
-  local own = cjson.decode(own)
   local meta = own.mainStem .. 'meta'
   if own.id then
     local inMain = own.mainStem .. own.id
@@ -36,7 +35,6 @@ if own ~= '' and redis.call('HGET', stem .. own, 'cancelled') and redis.call('ZR
 end`
 
 const FIND_NEXT_JOB = `
-local own = cjson.decode(own)
 local schedule, nextTime = stem .. 'repeat:' .. own.id, redis.call('ZSCORE', stem .. 'repeat', own.id)
 local nextId = 'repeat:' .. own.id .. ':' .. (nextTime or '')`
 
@@ -58,9 +56,9 @@ if waits and cancelled and redis.call('EXISTS', stem .. nextId) == 1 then
 end`
 
 // After a late start, BullMQ finds an interval's next time from "offset", which it keeps from any earlier interval.
-const UPDATE_OFFSET = `
-local every, time = tonumber(redis.call('HGET', schedule, 'every')), redis.call('ZSCORE', stem .. 'repeat', own.id)
-if every and time then redis.call('HSET', schedule, 'offset', time % every) end`
+const UPDATE_OFFSET = `${FIND_NEXT_JOB}
+local every = tonumber(redis.call('HGET', schedule, 'every'))
+if every and nextTime then redis.call('HSET', schedule, 'offset', nextTime % every) end`
 
 // BullMQ removes the next job of a schedule only while it is among the delayed.
 const REMOVE_DUE_JOB = `${FIND_NEXT_JOB}
@@ -68,12 +66,12 @@ if redis.call('ZREM', stem .. 'prioritized', nextId) == 1 then redis.call('DEL',
 
 const ADDITIONS: Partial<Record<string, { before?: string; after?: string }>> = {
   addJobScheduler: { before: KEEP_NEXT_JOB, after: KEEP_CANCELLATION + UPDATE_OFFSET },
-  updateJobScheduler: { before: FIND_NEXT_JOB + UPDATE_OFFSET },
+  updateJobScheduler: { before: UPDATE_OFFSET },
   removeJobScheduler: { before: REMOVE_DUE_JOB },
   moveToFinished: { after: FAIL_IF_CANCELLED }
 }
 
-/** It takes one more key, the spare key, and one more argument: `own`, which is a job's id, JSON, or empty. */
+/** It takes one more key, the spare key, and one more argument: `own` as JSON, or an empty string. */
 export function wrap(name: string, { lua, numberOfKeys }: Script): Script {
   const purpose = KNOWN[name]?.[0]
   const { before = purpose === 'add' ? CHECK_ID_AND_LANES : '', after = '' } = ADDITIONS[name] ?? {}
@@ -81,6 +79,8 @@ export function wrap(name: string, { lua, numberOfKeys }: Script): Script {
   const parts = [
     TAKE_SPARE_KEY,
     `local stem, own = string.sub(spareKey, 1, -${SPARE_KEY.length + 1}), table.remove(ARGV)`,
+    // Every job passes through this script, so its `own` is just the job's id.
+    name === 'moveToFinished' ? '' : `own = own ~= '' and cjson.decode(own)`,
     purpose === 'schedule' || purpose === 'retry' ? requireRights(commandsIn(body, purpose)) : '',
     // A full Redis gives an idle worker no job, but lets a worker finish what it has begun.
     purpose === 'work' && name !== 'moveToActive' ? EVEN_IF_FULL : ''
