@@ -18,7 +18,8 @@ const tell = (event, n) =>
 const napping = S.handle(nap, ({ n, ms }) => async () => {
   tell('start', n)
   if (ms < 0) process.kill(process.pid, 'SIGKILL')
-  const slept = await S.sleep(ms)()
+  // Equal naps would end together, and a worker that a test kills would often be between jobs.
+  const slept = await S.sleep(ms * (1 + (n % 5) / 8))()
   tell(slept._tag === 'Right' ? 'end' : 'abort', n)
   if (slept._tag === 'Left') return slept
   return n % 100 === 99 ? { _tag: 'Left', left: `no ${n}` } : { _tag: 'Right', right: n * 2 }
